@@ -1,0 +1,99 @@
+//! A CAN frame.
+
+use core::fmt;
+
+use crate::Header;
+
+/// The identifier of a CAN frame.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CanId {
+    /// 11 bits. OpenLCB does not use these, but shares the bus with them.
+    Standard(u16),
+    /// 29 bits.
+    Extended(u32),
+}
+
+/// Any classic CAN frame, so that a hub or a monitor loses nothing.
+///
+/// It prints and parses as GridConnect text.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Frame {
+    /// The identifier, with the two flags above it.
+    id: u32,
+    len: u8,
+    /// Zero beyond `len`.
+    data: [u8; 8],
+}
+
+const ID_BITS: u32 = 0x1FFF_FFFF;
+const STANDARD: u32 = 1 << 31;
+const REMOTE: u32 = 1 << 30;
+
+impl Frame {
+    /// An OpenLCB frame with data of a fixed size. More than 8 bytes do not compile.
+    #[inline]
+    pub fn new<const N: usize>(header: Header, data: &[u8; N]) -> Self {
+        const { assert!(N <= 8, "a CAN frame holds 8 bytes") };
+        Self::filled(header.bits(), data)
+    }
+
+    /// A data frame, if the identifier is in range and there are at most 8 bytes.
+    #[inline]
+    pub fn with_id(id: CanId, data: &[u8]) -> Option<Self> {
+        let id = match id {
+            CanId::Standard(id @ ..=0x7FF) => u32::from(id) | STANDARD,
+            CanId::Extended(id @ ..=ID_BITS) => id,
+            _ => return None,
+        };
+        (data.len() <= 8).then(|| Self::filled(id, data))
+    }
+
+    /// A remote frame that asks for `len` bytes, if the identifier and the length are in range.
+    pub fn remote(id: CanId, len: usize) -> Option<Self> {
+        let frame = Self::with_id(id, [0; 8].get(..len)?)?;
+        Some(Self { id: frame.id | REMOTE, ..frame })
+    }
+
+    #[inline]
+    fn filled(id: u32, bytes: &[u8]) -> Self {
+        let mut data = [0; 8];
+        data.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
+        Self { id, len: bytes.len() as u8, data }
+    }
+
+    /// The identifier.
+    pub const fn id(&self) -> CanId {
+        if self.id & STANDARD == 0 {
+            CanId::Extended(self.id & ID_BITS)
+        } else {
+            CanId::Standard(self.id as u16)
+        }
+    }
+
+    /// The OpenLCB header. Standard and remote frames have none (Frame Transfer 4).
+    pub const fn header(&self) -> Option<Header> {
+        Header::from_bits(self.id)
+    }
+
+    /// Whether this is a remote frame.
+    pub const fn is_remote(&self) -> bool {
+        self.id & REMOTE != 0
+    }
+
+    /// The data length code: the number of bytes carried or, by a remote frame, asked for.
+    pub const fn dlc(&self) -> usize {
+        self.len as usize
+    }
+
+    /// The data.
+    #[inline]
+    pub fn data(&self) -> &[u8] {
+        if self.is_remote() { &[] } else { self.data.get(..self.dlc()).unwrap_or_default() }
+    }
+}
+
+impl fmt::Debug for Frame {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}

@@ -1,0 +1,45 @@
+//! The CAN Frame Transfer layer of OpenLCB, and GridConnect, its text form.
+//!
+//! | Section of the standard | Here |
+//! |---|---|
+//! | 4, frame format | [`Frame`], [`Header`], [`Content`] |
+//! | 5 and 6.2, states and interactions | [`Reservation`], [`AliasMap`] |
+//! | 6.1, control frames | [`Control`] |
+//! | 6.3, alias generation | [`Alias`], [`AliasSequence`] |
+//!
+//! Nothing here allocates, reads a clock or panics. The `embedded-can` feature converts frames to
+//! and from those of any CAN driver.
+//!
+//! ```
+//! use openlcb_can::{Content, Frame};
+//! use openlcb_mti::Mti;
+//!
+//! let frame: Frame = ":X19490123N;".parse()?;
+//! let header = frame.header().expect("an extended data frame");
+//! assert_eq!(header.source().map(|alias| alias.get()), Some(0x123));
+//! assert!(matches!(
+//!     header.content(),
+//!     Content::Message(mti) if mti.to_mti() == Mti::VERIFY_NODE_ID_GLOBAL
+//! ));
+//! # Ok::<(), openlcb_can::gridconnect::Error>(())
+//! ```
+#![no_std]
+
+mod alias;
+mod control;
+#[cfg(feature = "embedded-can")]
+mod embedded;
+mod frame;
+pub mod gridconnect;
+mod header;
+mod map;
+mod pre_standard;
+mod reservation;
+
+pub use alias::{Alias, AliasSequence};
+pub use control::{BusTransition, Control};
+pub use frame::{CanId, Frame};
+pub use header::{Content, Header, Position};
+pub use map::{AliasMap, Displaced};
+pub use pre_standard::PreStandard;
+pub use reservation::{Conflict, Reservation};

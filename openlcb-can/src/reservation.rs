@@ -1,0 +1,255 @@
+//! How one node gets, defends and gives up its alias (Frame Transfer 5 and 6.2).
+
+use core::{mem, time::Duration};
+
+use openlcb_core::{EventId, Instant, NodeId};
+use openlcb_mti::Mti;
+
+use crate::{Alias, AliasSequence, BusTransition, Control, Frame, Header};
+
+/// The standard's 200 ms, with room for a clock that ticks coarsely.
+const OBJECTION_TIME: Duration = Duration::from_millis(210);
+
+/// The frame transfer layer of one node.
+///
+/// ```
+/// use openlcb_can::Reservation;
+/// use openlcb_core::{Instant, NodeId};
+///
+/// let mut reservation = Reservation::new(NodeId::new([0x02, 0x01, 0x21, 0x00, 0x00, 0x12]));
+/// let mut now = Instant::from_millis(0);
+/// while !reservation.is_permitted() {
+///     match reservation.poll_transmit(now) {
+///         Some(frame) => println!("{frame}"),
+///         None => now = reservation.poll_deadline().expect("it waits for objections"),
+///     }
+/// }
+/// assert_eq!(reservation.alias().map(|alias| alias.get()), Some(0x113));
+/// ```
+#[derive(Clone, Debug)]
+pub struct Reservation {
+    id: NodeId,
+    sequence: AliasSequence,
+    alias: Alias,
+    state: State,
+    owes_reserve_id: bool,
+    owes_definition: bool,
+    /// Error Information Reports to send, oldest first.
+    reports: [Option<BusTransition>; 2],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// The first Check ID frame is next.
+    Starting,
+    /// The Check ID frame with this sequence number is next.
+    Checking(u8),
+    /// The last Check ID frame is with the driver. The wait starts when that has room again.
+    Checked,
+    Waiting(Instant),
+    /// Reserve ID is sent and Alias Map Definition is next.
+    Reserved,
+    Permitted,
+    /// Alias Map Reset is next.
+    Releasing(Then),
+    /// The Duplicate Node ID event is next, and then silence.
+    Duplicate,
+    Stopped,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Then {
+    NextAlias,
+    FirstAlias,
+    Stop,
+}
+
+/// Another node claimed what is ours.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Conflict {
+    /// It asked for our alias, and is about to be refused.
+    Challenge,
+    /// It used our alias, so we are getting another.
+    Collision,
+    /// It has our Node ID. If we were Permitted, we report that and fall silent (6.2.6).
+    DuplicateNodeId,
+}
+
+impl Reservation {
+    /// Starts in the Inhibited state, about to reserve an alias for `id`.
+    pub const fn new(id: NodeId) -> Self {
+        let mut sequence = AliasSequence::new(id);
+        let alias = sequence.next_alias();
+        Self {
+            id,
+            sequence,
+            alias,
+            state: State::Starting,
+            owes_reserve_id: false,
+            owes_definition: false,
+            reports: [None; 2],
+        }
+    }
+
+    /// The alias that is held or being checked.
+    pub const fn alias(&self) -> Option<Alias> {
+        match self.state {
+            State::Starting | State::Stopped => None,
+            _ => Some(self.alias),
+        }
+    }
+
+    /// Whether the node may send messages.
+    pub const fn is_permitted(&self) -> bool {
+        matches!(self.state, State::Permitted)
+    }
+
+    /// Whether the node has sent its last frame, after [`stop`](Self::stop) or a duplicate Node ID.
+    pub const fn is_stopped(&self) -> bool {
+        matches!(self.state, State::Stopped)
+    }
+
+    /// Takes a frame that another node sent.
+    pub fn handle_frame(&mut self, frame: &Frame) -> Option<Conflict> {
+        let source = frame.header()?.source();
+        let control = Control::parse(frame);
+        if control == Some(Control::AliasMapDefinition(Some(self.id))) {
+            if self.is_permitted() && source != self.alias() {
+                self.enter(State::Duplicate);
+            } else if source == self.alias() {
+                self.give_way();
+            }
+            return Some(Conflict::DuplicateNodeId);
+        }
+        if source.is_some() && source == self.alias() {
+            let held = matches!(self.state, State::Reserved | State::Permitted);
+            if held && matches!(control, Some(Control::CheckId { .. })) {
+                self.owes_reserve_id = true;
+                return Some(Conflict::Challenge);
+            }
+            return self.give_way().then_some(Conflict::Collision);
+        }
+        self.owes_definition |= self.is_permitted()
+            && (control == Some(Control::AliasMappingEnquiryGlobal)
+                || control == Some(Control::AliasMappingEnquiry(Some(self.id))));
+        None
+    }
+
+    /// The next control frame to send. Call it when the wire has room, until it returns `None`.
+    pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
+        let (id, alias) = (Some(self.id), self.alias);
+        let control = match self.state {
+            _ if mem::take(&mut self.owes_reserve_id) => Control::ReserveId,
+            State::Starting => self.check_id(7),
+            State::Checking(sequence) => self.check_id(sequence),
+            State::Checked => {
+                self.state = State::Waiting(now + OBJECTION_TIME);
+                return None;
+            }
+            State::Waiting(deadline) if now.has_reached(deadline) => {
+                self.state = State::Reserved;
+                Control::ReserveId
+            }
+            State::Reserved => {
+                self.state = State::Permitted;
+                Control::AliasMapDefinition(id)
+            }
+            State::Permitted if mem::take(&mut self.owes_definition) => {
+                Control::AliasMapDefinition(id)
+            }
+            State::Permitted => {
+                let [oldest, next] = self.reports;
+                self.reports = [next, None];
+                Control::ErrorInformationReport(oldest?, id)
+            }
+            State::Releasing(then) => {
+                self.proceed(then);
+                Control::AliasMapReset(id)
+            }
+            State::Duplicate => {
+                self.state = State::Stopped;
+                let header = Header::message(Mti::EVENT_REPORT.to_can()?, alias);
+                return Some(Frame::new(header, EventId::DUPLICATE_NODE_ID.as_bytes()));
+            }
+            State::Waiting(_) | State::Stopped => return None,
+        };
+        control.to_frame(alias)
+    }
+
+    /// When [`poll_transmit`](Self::poll_transmit) will next have a frame by itself.
+    pub const fn poll_deadline(&self) -> Option<Instant> {
+        match self.state {
+            State::Waiting(deadline) => Some(deadline),
+            _ => None,
+        }
+    }
+
+    /// Starts again with the next alias, unless one is reserved already. Call it when a frame could
+    /// not be sent (6.2.1), or when the alias being checked is known to be taken.
+    pub fn retry(&mut self) {
+        if matches!(self.state, State::Checking(_) | State::Checked | State::Waiting(_)) {
+            self.proceed(Then::NextAlias);
+        }
+    }
+
+    /// Sends an Error Information Report, if the node is Permitted. The latest two are kept.
+    pub fn report(&mut self, transition: BusTransition) {
+        if self.is_permitted() {
+            self.reports = match self.reports {
+                [None, _] => [Some(transition), None],
+                [last, None] | [_, last] => [last, Some(transition)],
+            };
+        }
+    }
+
+    /// Releases the alias and reserves one anew, as after power-up.
+    pub fn restart(&mut self) {
+        self.release(Then::FirstAlias);
+    }
+
+    /// Releases the alias and falls silent.
+    pub fn stop(&mut self) {
+        self.release(Then::Stop);
+    }
+
+    fn check_id(&mut self, sequence: u8) -> Control {
+        self.state = if sequence > 4 { State::Checking(sequence - 1) } else { State::Checked };
+        let part = self.id.to_u64() >> (12 * (sequence & 3));
+        Control::CheckId { sequence, part: part as u16 & 0xFFF }
+    }
+
+    /// Stops using the alias, unless that is under way already (6.2.5).
+    fn give_way(&mut self) -> bool {
+        let using = !matches!(
+            self.state,
+            State::Starting | State::Releasing(_) | State::Duplicate | State::Stopped
+        );
+        if using {
+            self.release(Then::NextAlias);
+        }
+        using
+    }
+
+    fn release(&mut self, then: Then) {
+        match self.state {
+            State::Permitted | State::Releasing(_) => self.enter(State::Releasing(then)),
+            _ => self.proceed(then),
+        }
+    }
+
+    fn proceed(&mut self, then: Then) {
+        if then == Then::FirstAlias {
+            self.sequence = AliasSequence::new(self.id);
+        }
+        self.alias = self.sequence.next_alias();
+        self.enter(if then == Then::Stop { State::Stopped } else { State::Starting });
+    }
+
+    fn enter(&mut self, state: State) {
+        self.state = state;
+        self.owes_reserve_id = false;
+        self.owes_definition = false;
+        self.reports = [None; 2];
+    }
+}
