@@ -1,0 +1,235 @@
+//! What is known about one node, and what it is being asked.
+
+use core::time::Duration;
+
+use openlcb_core::{Instant, NodeId};
+use openlcb_message::{Peer, Protocols};
+use openlcb_mti::Mti;
+use openlcb_snip::Collector;
+
+use super::BrowseError;
+
+const RETRIES: u8 = 4;
+const FIRST_PAUSE: Duration = Duration::from_millis(100);
+/// The time in which a node must answer (Message Network 3.7).
+const ANSWER_TIME: Duration = Duration::from_millis(750);
+
+#[derive(Debug)]
+pub(super) struct Entry {
+    pub(super) id: NodeId,
+    pub(super) peer: Option<Peer>,
+    pub(super) present: bool,
+    pub(super) protocols: Protocols,
+    pub(super) info: Collector,
+    queries: [Query; 3],
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Question {
+    Location,
+    Protocols,
+    Info,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Query {
+    Idle,
+    Due { retries: u8 },
+    Open(Request),
+    Pausing { retries: u8, until: Instant },
+    Answered,
+    Failed(BrowseError),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Request {
+    retries: u8,
+    /// Whom it went to. That stays true when the link forgets which node the peer is.
+    peer: Option<Peer>,
+    /// Until when it keeps other requests from the node.
+    exclusive_until: Option<Instant>,
+    deadline: Instant,
+    /// Whether it counts toward the limit of open requests.
+    counted: bool,
+}
+
+impl Question {
+    pub(super) const ADDRESSED: [Self; 2] = [Self::Protocols, Self::Info];
+    const ALL: [Self; 3] = [Self::Location, Self::Protocols, Self::Info];
+
+    pub(super) fn mti(self) -> Mti {
+        match self {
+            Self::Location => Mti::VERIFY_NODE_ID_GLOBAL,
+            Self::Protocols => Mti::PROTOCOL_SUPPORT_INQUIRY,
+            Self::Info => Mti::SIMPLE_NODE_INFORMATION_REQUEST,
+        }
+    }
+}
+
+impl Entry {
+    pub(super) fn new(id: NodeId) -> Self {
+        let (protocols, info) = (Protocols::empty(), Collector::new());
+        Self { id, peer: None, present: false, protocols, info, queries: [Query::Idle; 3] }
+    }
+
+    pub(super) fn query(&mut self, question: Question) -> &mut Query {
+        let [location, protocols, info] = &mut self.queries;
+        match question {
+            Question::Location => location,
+            Question::Protocols => protocols,
+            Question::Info => info,
+        }
+    }
+
+    pub(super) fn is_busy(&self) -> bool {
+        let settled = |query| matches!(query, Query::Idle | Query::Answered | Query::Failed(_));
+        !self.queries.into_iter().all(settled)
+    }
+
+    pub(super) fn counted(&self) -> usize {
+        self.requests().filter(|request| request.counted).count()
+    }
+
+    pub(super) fn stop_counting(&mut self) {
+        for query in &mut self.queries {
+            if let Query::Open(request) = query {
+                request.counted = false;
+            }
+        }
+    }
+
+    /// Whether `peer` owes the answer to `question`.
+    pub(super) fn awaits(&mut self, question: Question, peer: Peer) -> bool {
+        matches!(self.query(question), Query::Open(request) if request.peer == Some(peer))
+    }
+
+    pub(super) fn set_peer(&mut self, peer: Option<Peer>) {
+        self.peer = peer;
+        let location = self.query(Question::Location);
+        if peer.is_some() {
+            *location = Query::Answered;
+        } else if *location == Query::Answered {
+            *location = Query::Idle;
+        }
+    }
+
+    /// The question to send next. One that needs the node's address is preceded by a look-up.
+    pub(super) fn next_question(&mut self, look_up: impl Fn() -> Option<Peer>) -> Option<Question> {
+        let is_due = |query: &Query| matches!(query, Query::Due { .. });
+        let due = Question::ALL.into_iter().rfind(|&question| is_due(self.query(question)))?;
+        if self.peer.is_none() {
+            self.set_peer(look_up());
+        }
+        if self.peer.is_some() {
+            let free = self.requests().all(|request| request.exclusive_until.is_none());
+            let mut addressed = Question::ADDRESSED.into_iter();
+            return addressed.find(|&question| free && is_due(self.query(question)));
+        }
+        match *self.query(Question::Location) {
+            Query::Failed(error) => *self.query(due) = Query::Failed(error),
+            Query::Idle | Query::Due { .. } => return Some(Question::Location),
+            _ => return None,
+        }
+        self.next_question(look_up)
+    }
+
+    /// Notes that `question` is being sent, and returns its destination.
+    pub(super) fn open(
+        &mut self,
+        question: Question,
+        now: Instant,
+        wait: Duration,
+    ) -> Option<Peer> {
+        if question == Question::Info {
+            self.info = Collector::new();
+        }
+        let peer = self.peer;
+        let query = self.query(question);
+        let retries = if let Query::Due { retries } = *query { retries } else { 0 };
+        let exclusive_until = Some(now + ANSWER_TIME);
+        let deadline = now + wait;
+        *query = Query::Open(Request { retries, peer, exclusive_until, deadline, counted: true });
+        peer
+    }
+
+    /// Ends an open request. It is sent again after a pause if that may help.
+    pub(super) fn fail(&mut self, question: Question, error: BrowseError, now: Instant) {
+        let partial = question == Question::Info && !self.info.is_empty();
+        let query = self.query(question);
+        let Query::Open(Request { retries, .. }) = *query else { return };
+        let may_help = match error {
+            BrowseError::Rejected(code) => code.is_temporary(),
+            error => error == BrowseError::Interrupted,
+        };
+        *query = if may_help && retries < RETRIES {
+            Query::Pausing { retries: retries + 1, until: now + FIRST_PAUSE * (1 << retries) }
+        } else if partial {
+            Query::Answered
+        } else {
+            Query::Failed(error)
+        };
+    }
+
+    /// Ends the open requests to the peers that `ended` picks.
+    pub(super) fn interrupt(&mut self, ended: impl Fn(Option<Peer>) -> bool, now: Instant) {
+        for question in Question::ALL {
+            if matches!(*self.query(question), Query::Open(request) if ended(request.peer)) {
+                self.fail(question, BrowseError::Interrupted, now);
+            }
+        }
+    }
+
+    pub(super) fn forget_answers(&mut self) {
+        for question in Question::ADDRESSED {
+            let query = self.query(question);
+            if matches!(query, Query::Answered | Query::Failed(_)) {
+                *query = Query::Idle;
+            }
+        }
+    }
+
+    pub(super) fn forget_failures(&mut self) {
+        for question in Question::ALL {
+            let partial = question == Question::Info && !self.info.is_complete();
+            let query = self.query(question);
+            if matches!(query, Query::Failed(_)) || (partial && *query == Query::Answered) {
+                *query = Query::Idle;
+            }
+        }
+    }
+
+    pub(super) fn run_timers(&mut self, now: Instant) {
+        for question in Question::ALL {
+            match self.query(question) {
+                &mut Query::Pausing { retries, until } if now.has_reached(until) => {
+                    *self.query(question) = Query::Due { retries };
+                }
+                Query::Open(request) if now.has_reached(request.deadline) => {
+                    let absent = question == Question::Location;
+                    let error = if absent { BrowseError::NotFound } else { BrowseError::NoReply };
+                    self.fail(question, error, now);
+                }
+                Query::Open(request) => {
+                    _ = request.exclusive_until.take_if(|at| now.has_reached(*at))
+                }
+                _ => {}
+            }
+        }
+    }
+
+    pub(super) fn deadline(&self) -> Option<Instant> {
+        let deadlines = self.queries.iter().map(|query| match query {
+            Query::Open(request) => request.exclusive_until.or(Some(request.deadline)),
+            Query::Pausing { until, .. } => Some(*until),
+            _ => None,
+        });
+        deadlines.fold(None, Instant::earliest)
+    }
+
+    fn requests(&self) -> impl Iterator<Item = &Request> {
+        self.queries.iter().filter_map(|query| match query {
+            Query::Open(request) => Some(request),
+            _ => None,
+        })
+    }
+}

@@ -1,0 +1,191 @@
+//! Finding other nodes and asking them who they are (Message Network 3.4, SNIP 6.2).
+
+mod entry;
+mod service;
+
+use core::{task::Poll, time::Duration};
+
+use openlcb_core::{Instant, NodeId};
+use openlcb_message::{ErrorCode, Peer, Protocols};
+use openlcb_snip::Collector;
+
+use self::entry::{Entry, Query, Question};
+use crate::capacity::Table;
+use crate::{Capacity, Fixed};
+
+/// Discovers nodes, and asks them for their protocols and names. It remembers `C` nodes.
+///
+/// Each question is a method that returns [`Poll::Pending`] until the answer is there: call it again
+/// after the link has had input. Asking twice sends one request.
+///
+/// - An answer is kept until its node sends Initialization Complete.
+/// - A failure is kept until [`retry`](Self::retry), so that every caller sees it.
+/// - A temporary rejection is retried four times, after 100, 200, 400 and 800 ms.
+/// - A node has one request at a time, unless it lets the standard's 750 ms pass.
+/// - Sixteen requests are open at a time. Those to nodes that stay silent stop counting, so any
+///   number of them cost one timeout together.
+#[derive(Debug)]
+pub struct Browser<C: Capacity = Fixed<4>> {
+    /// In the order of their Node IDs.
+    entries: Table<Entry, C>,
+    discovery: Discovery,
+    overflowed: bool,
+    timeout: Duration,
+    /// When the open requests stop counting, unless something is heard first.
+    quiet_at: Option<Instant>,
+    /// Until when no look-up is sent.
+    next_look_up: Option<Instant>,
+    /// No timer is due before this.
+    deadline: Option<Instant>,
+    /// Whether there may be something to send.
+    stirred: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Discovery {
+    Idle,
+    Due,
+    Listening(Instant),
+}
+
+/// Why a node gave no answer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BrowseError {
+    /// No node answered to the Node ID.
+    #[error("no node with that ID answers")]
+    NotFound,
+    /// The node is known, but did not answer in time.
+    #[error("the node did not reply")]
+    NoReply,
+    /// The node refused, for good or every time.
+    #[error("the node rejected the request: {0}")]
+    Rejected(ErrorCode),
+    /// Every attempt was cut short by a restart, a change of alias or lost frames.
+    #[error("the request was interrupted every time")]
+    Interrupted,
+    /// Every place in the table has a request in progress.
+    #[error("too many nodes are being asked at once")]
+    Full,
+}
+
+impl Browser {
+    /// A browser that remembers four nodes.
+    pub fn new() -> Self {
+        Self::with_capacity()
+    }
+
+    /// A browser that remembers `C` nodes.
+    pub fn with_capacity<C: Capacity>() -> Browser<C> {
+        Browser {
+            entries: Table::new(),
+            discovery: Discovery::Idle,
+            overflowed: false,
+            // A reply may start after 750 ms, and the link gives up on its last frame 3 s later.
+            timeout: Duration::from_secs(4),
+            quiet_at: None,
+            next_look_up: None,
+            deadline: None,
+            stirred: false,
+        }
+    }
+}
+
+impl Default for Browser {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl<C: Capacity> Browser<C> {
+    /// Sets how long to wait for an answer: 4 s unless set, and never under the standard's 3 s.
+    pub fn set_timeout(&mut self, timeout: Duration) {
+        self.timeout = timeout.max(Duration::from_millis(3_010));
+    }
+
+    /// Asks every node to show itself, unless that is under way.
+    pub fn discover(&mut self) {
+        if self.discovery == Discovery::Idle {
+            self.entries.iter_mut().for_each(|entry| entry.present = false);
+            (self.discovery, self.overflowed, self.stirred) = (Discovery::Due, false, true);
+        }
+    }
+
+    /// Whether discovery is under way. It ends a second after the last new node was heard.
+    pub fn is_discovering(&self) -> bool {
+        self.discovery != Discovery::Idle
+    }
+
+    /// Whether more nodes were heard since the last discovery began than there is room for.
+    pub fn has_overflowed(&self) -> bool {
+        self.overflowed
+    }
+
+    /// The nodes that were heard since the last discovery began and have not left, in order.
+    /// This node is one of them.
+    pub fn nodes(&self) -> impl Iterator<Item = NodeId> {
+        self.entries.iter().filter(|entry| entry.present).map(|entry| entry.id)
+    }
+
+    /// Finds the peer that is the node `id`.
+    pub fn locate(&mut self, id: NodeId) -> Poll<Result<Peer, BrowseError>> {
+        let answer = self.ask(id, Question::Location);
+        answer.map(|entry| entry?.peer.ok_or(BrowseError::NotFound))
+    }
+
+    /// Asks which protocols the node supports.
+    pub fn protocols(&mut self, id: NodeId) -> Poll<Result<Protocols, BrowseError>> {
+        self.ask(id, Question::Protocols).map_ok(|entry| entry.protocols)
+    }
+
+    /// Asks for the node's names. If only part of the reply came in time, that is the answer, and
+    /// it is not [complete](Collector::is_complete).
+    pub fn info(&mut self, id: NodeId) -> Poll<Result<&Collector, BrowseError>> {
+        self.ask(id, Question::Info).map_ok(|entry| &entry.info)
+    }
+
+    /// Forgets the failures and partial answers of the node, so that it is asked again.
+    pub fn retry(&mut self, id: NodeId) {
+        if let Some(entry) = self.find(id).ok().and_then(|place| self.entries.get_mut(place)) {
+            entry.forget_failures();
+        }
+    }
+
+    fn ask(&mut self, id: NodeId, question: Question) -> Poll<Result<&Entry, BrowseError>> {
+        let Some(entry) = self.place(id, true).and_then(|place| self.entries.get_mut(place)) else {
+            return Poll::Ready(Err(BrowseError::Full));
+        };
+        match *entry.query(question) {
+            Query::Answered => return Poll::Ready(Ok(entry)),
+            Query::Failed(error) => return Poll::Ready(Err(error)),
+            Query::Idle => {
+                *entry.query(question) = Query::Due { retries: 0 };
+                self.stirred = true;
+            }
+            _ => {}
+        }
+        Poll::Pending
+    }
+
+    fn find(&self, id: NodeId) -> Result<usize, usize> {
+        self.entries.binary_search_by_key(&id, |entry| entry.id)
+    }
+
+    /// The place of the node's entry. A new one may `evict` another that has nothing in progress.
+    fn place(&mut self, id: NodeId, evict: bool) -> Option<usize> {
+        if let Ok(place) = self.find(id) {
+            return Some(place);
+        }
+        if self.entries.len() == C::LIMIT {
+            let idle = self.entries.iter().enumerate().filter(|(_, entry)| !entry.is_busy());
+            let (place, _) = idle
+                .min_by_key(|(_, entry)| entry.present)
+                .filter(|(_, entry)| evict || !entry.present)?;
+            self.overflowed |= self.entries.remove(place)?.present;
+        }
+        let place = self.find(id).err()?;
+        self.entries.push(Entry::new(id)).ok()?;
+        self.entries.get_mut(place..)?.rotate_right(1);
+        Some(place)
+    }
+}

@@ -1,0 +1,95 @@
+//! An OpenLCB node, composed of services. It needs no allocator, clock or I/O of its own.
+//!
+//! A complete node that joins a CAN bus and tells tools its name:
+//!
+//! ```
+//! # #[cfg(feature = "snip")] {
+//! # mod board {
+//! #     use openlcb_node::{Instant, can::Frame};
+//! #     use std::sync::{Mutex, atomic::{AtomicU32, Ordering::Relaxed}};
+//! #     static CLOCK: AtomicU32 = AtomicU32::new(0);
+//! #     pub static SENT: Mutex<String> = Mutex::new(String::new());
+//! #     pub fn is_powered() -> bool { CLOCK.fetch_add(1, Relaxed) < 500 }
+//! #     pub fn millis() -> u32 { CLOCK.load(Relaxed) }
+//! #     pub fn receive() -> Option<Frame> { ":X19DE8123N0AAA;".parse().ok().filter(|_| millis() == 400) }
+//! #     pub fn can_transmit() -> bool { true }
+//! #     pub fn transmit(frame: Frame) { SENT.lock().unwrap().push_str(&frame.to_string()) }
+//! # }
+//! use openlcb_node::{CanLink, Instant, Node, NodeId, Snip, snip};
+//!
+//! let info = snip::info! {
+//!     manufacturer: "Example Works",
+//!     model: "Turnout 4",
+//!     software_version: "1.0",
+//! };
+//! let node = Node::new(NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87])).with(Snip::new(info));
+//! let mut link = CanLink::new(node);
+//!
+//! while board::is_powered() {
+//!     let now = Instant::from_millis(board::millis());
+//!     if let Some(frame) = board::receive() {
+//!         link.handle_frame(&frame, now);
+//!     }
+//!     link.handle_timeout(now);
+//!     if board::can_transmit() && let Some(frame) = link.poll_transmit(now) {
+//!         board::transmit(frame);
+//!     }
+//! }
+//! # assert!(board::SENT.lock().unwrap().contains(":X19A08AAAN1123044578616D70;"));
+//! # }
+//! ```
+//!
+//! - A [`Node`] implements the Message Network Standard, and knows messages but not frames.
+//! - Each [`Service`] adds one protocol. A service that is not composed costs no flash.
+//! - A [`CanLink`] carries any number of nodes on one CAN segment.
+//!
+//! Output is pulled: nothing is queued as bytes, so a full transmit buffer delays and never drops.
+//! Every table has a [`Capacity`], with a default that suits a small board.
+//!
+//! | Feature | Adds |
+//! |---|---|
+//! | `snip` (default) | `Snip`, which tells others the node's names |
+//! | `browser` (default) | `Browser`, which finds other nodes and asks for their protocols and names |
+//! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
+//! | `embedded-can`, `bytes` | The same features of [`can`] and [`message`] |
+#![no_std]
+
+#[cfg(feature = "alloc")]
+extern crate alloc;
+
+#[cfg(feature = "browser")]
+mod browser;
+mod capacity;
+mod context;
+mod counters;
+mod heartbeat;
+mod link;
+mod node;
+mod reply;
+mod service;
+#[cfg(feature = "snip")]
+mod snip_server;
+mod stack;
+
+pub use openlcb_can as can;
+pub use openlcb_core::{EventId, Instant, NodeId, ParseIdError};
+pub use openlcb_message as message;
+pub use openlcb_message::{Envelope, ErrorCode, Message, Outbox, Peer, Protocols};
+pub use openlcb_mti::{CanMti, Mti};
+#[cfg(any(feature = "snip", feature = "browser"))]
+pub use openlcb_snip as snip;
+
+#[cfg(feature = "browser")]
+pub use browser::{BrowseError, Browser};
+pub use capacity::{Capacity, Fixed};
+pub use context::Context;
+pub use counters::Counter;
+pub use heartbeat::Heartbeat;
+pub use link::{AddError, CanLink};
+pub use node::Node;
+pub use service::{Claim, Handling, Notice, Service};
+#[cfg(feature = "snip")]
+pub use snip_server::Snip;
+pub use stack::{Base, Services, With};
+#[cfg(feature = "alloc")]
+pub use {capacity::Growing, link::HostLink, node::BoxedNode, stack::Boxed};

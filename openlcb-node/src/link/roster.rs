@@ -1,0 +1,153 @@
+//! The nodes of a link: finding one by alias, and whose turn it is to send, both without a search.
+
+use core::ops::Range;
+
+use openlcb_can::{Alias, Reservation};
+use openlcb_core::NodeId;
+
+use crate::capacity::Table;
+use crate::{AddError, Capacity, Node, Services};
+
+pub(super) struct Roster<S, C: Capacity> {
+    slots: Table<Slot<S>, C>,
+    index: C::Index,
+    /// The first and last of the slots that may have something to send.
+    awake: Option<(u16, u16)>,
+    /// Whether any slot may be urgent.
+    urgent: bool,
+}
+
+pub(super) struct Slot<S> {
+    pub(super) reservation: Reservation,
+    /// `None` once the node is removed. The slot is free when the alias is released too.
+    pub(super) node: Option<Node<S>>,
+    /// The alias under which the slot is found.
+    listed: Option<Alias>,
+    /// Whether a control frame must go out ahead of the queue.
+    urgent: bool,
+    awake: bool,
+    next_awake: u16,
+}
+
+impl<S: Services> Slot<S> {
+    pub(super) fn id(&self) -> Option<NodeId> {
+        self.node.as_ref().map(Node::id)
+    }
+}
+
+impl<S: Services, C: Capacity> Roster<S, C> {
+    pub(super) fn new() -> Self {
+        const { assert!(C::LIMIT <= 4000, "a CAN segment has only 4,095 aliases") };
+        Self { slots: Table::new(), index: Default::default(), awake: None, urgent: false }
+    }
+
+    pub(super) fn add(&mut self, node: Node<S>) -> Result<(), AddError> {
+        if self.place_of_id(node.id()).is_some() {
+            return Err(AddError::Duplicate(node.id()));
+        }
+        let (reservation, node) = (Reservation::new(node.id()), Some(node));
+        let end = self.places().end;
+        let mut slots = (0..).zip(self.slots.iter_mut());
+        let place = match slots.find(|(_, slot)| slot.node.is_none() && slot.listed.is_none()) {
+            Some((place, slot)) => {
+                (slot.reservation, slot.node) = (reservation, node);
+                place
+            }
+            None => {
+                let (listed, urgent, awake, next_awake) = (None, false, false, 0);
+                let slot = Slot { reservation, node, listed, urgent, awake, next_awake };
+                self.slots.push(slot).map_err(|_| AddError::Full)?;
+                end
+            }
+        };
+        self.wake(place);
+        Ok(())
+    }
+
+    #[inline]
+    pub(super) fn places(&self) -> Range<u16> {
+        0..self.slots.len() as u16
+    }
+
+    #[inline]
+    pub(super) fn slot(&mut self, place: u16) -> Option<&mut Slot<S>> {
+        self.slots.get_mut(usize::from(place))
+    }
+
+    pub(super) fn nodes(&self) -> impl Iterator<Item = &Node<S>> {
+        self.slots.iter().filter_map(|slot| slot.node.as_ref())
+    }
+
+    pub(super) fn place_of_id(&self, id: NodeId) -> Option<u16> {
+        self.slots.iter().position(|slot| slot.id() == Some(id)).map(|place| place as u16)
+    }
+
+    #[inline]
+    pub(super) fn place_of_alias(&self, alias: Alias) -> Option<u16> {
+        C::look_up(&self.index, alias, || {
+            self.slots.iter().position(|slot| slot.listed == Some(alias)).map(|place| place as u16)
+        })
+    }
+
+    /// Lists a slot under the alias of its reservation, unless another slot has that alias.
+    #[inline]
+    pub(super) fn relist(&mut self, place: u16) -> bool {
+        let Some(slot) = self.slots.get(usize::from(place)) else { return true };
+        let (old, new) = (slot.listed, slot.reservation.alias());
+        if old == new {
+            return true;
+        }
+        let listed = new.filter(|&alias| self.place_of_alias(alias).is_none());
+        for (alias, place) in [(old, None), (listed, Some(place))] {
+            alias.inspect(|&alias| C::bind(&mut self.index, alias, place));
+        }
+        if let Some(slot) = self.slot(place) {
+            slot.listed = listed;
+        }
+        listed == new
+    }
+
+    /// Puts a slot at the end of the queue, unless it is in it.
+    #[inline]
+    pub(super) fn wake(&mut self, place: u16) {
+        let Some(slot) = self.slot(place).filter(|slot| !slot.awake) else { return };
+        slot.awake = true;
+        let (first, last) = self.awake.unwrap_or((place, place));
+        self.awake = Some((first, place));
+        if let Some(slot) = self.slot(last) {
+            slot.next_awake = place;
+        }
+    }
+
+    #[inline]
+    pub(super) fn first_awake(&self) -> Option<u16> {
+        self.awake.map(|(first, _)| first)
+    }
+
+    #[inline]
+    pub(super) fn pop_awake(&mut self) {
+        if let Some((first, last)) = self.awake
+            && let Some(slot) = self.slot(first)
+        {
+            slot.awake = false;
+            self.awake = (first != last).then_some((slot.next_awake, last));
+        }
+    }
+
+    pub(super) fn mark_urgent(&mut self, place: u16) {
+        self.urgent = true;
+        if let Some(slot) = self.slot(place) {
+            slot.urgent = true;
+        }
+    }
+
+    #[inline]
+    pub(super) fn take_urgent(&mut self) -> Option<u16> {
+        if !self.urgent {
+            return None;
+        }
+        let place = self.slots.iter_mut().position(|slot| core::mem::take(&mut slot.urgent));
+        self.urgent = place.is_some();
+        place.map(|place| place as u16)
+    }
+}

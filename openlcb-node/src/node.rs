@@ -1,0 +1,293 @@
+//! The Message Network Standard, for one node.
+
+use core::{any::TypeId, mem};
+
+use openlcb_core::{EventId, Instant, NodeId};
+use openlcb_message::can::Fault;
+use openlcb_message::{Basic, Envelope, ErrorCode, Message, Outbox, Peer, Protocols};
+use openlcb_mti::Mti;
+
+use crate::capacity::Table;
+use crate::context::Directory;
+use crate::counters::Counters;
+use crate::reply::Reply;
+use crate::stack::Nobody;
+use crate::{Base, Capacity, Context, Counter, Handling, Notice, Service, Services, With};
+
+/// A node: a Node ID and its services. A link, such as [`CanLink`](crate::CanLink), runs it.
+///
+/// The node itself announces its start, answers Verify Node ID and Protocol Support Inquiry, rejects
+/// what no service takes, and reports a duplicate of its ID.
+#[derive(Debug)]
+pub struct Node<S = Base> {
+    status: Status,
+    services: S,
+}
+
+/// A node whose type does not name its services, so that one link can carry different kinds.
+#[cfg(feature = "alloc")]
+pub type BoxedNode = Node<crate::Boxed>;
+
+#[derive(Debug)]
+pub(crate) struct Status {
+    pub(crate) id: NodeId,
+    pub(crate) simple: bool,
+    /// The node's address, while the link lets it send.
+    pub(crate) peer: Option<Peer>,
+    pub(crate) owes_announcement: bool,
+    pub(crate) wants_restart: bool,
+    initialized: bool,
+    owes_verification: bool,
+    duplicate: Duplicate,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Duplicate {
+    Unseen,
+    OwesEvent,
+    Reported,
+}
+
+/// What a link lends to a node for the length of one call.
+pub(crate) struct Surroundings<'a> {
+    pub(crate) now: Instant,
+    pub(crate) directory: &'a dyn Directory,
+    pub(crate) counters: &'a mut Counters,
+}
+
+impl Node {
+    /// A node without services, which can owe 8 protocol replies and rejections at a time.
+    pub fn new(id: NodeId) -> Self {
+        Self::with_capacity(id)
+    }
+
+    /// A node without services, which can owe `C` protocol replies and rejections at a time.
+    pub fn with_capacity<C: Capacity>(id: NodeId) -> Node<Base<C>> {
+        let status = Status {
+            id,
+            simple: false,
+            peer: None,
+            owes_announcement: false,
+            wants_restart: false,
+            initialized: false,
+            owes_verification: false,
+            duplicate: Duplicate::Unseen,
+        };
+        Node { status, services: Base(Table::new()) }
+    }
+}
+
+impl<S: Services> Node<S> {
+    /// Adds a service.
+    #[must_use]
+    pub fn with<T: Service>(self, service: T) -> Node<With<S, T>> {
+        Node { status: self.status, services: With::new(self.services, service) }
+    }
+
+    /// Says whether this is a Simple node (Message Network 4). One that is tells gateways so, and
+    /// its services are not given the global messages outside the Simple subset.
+    #[must_use]
+    pub fn simple(mut self, simple: bool) -> Self {
+        self.status.simple = simple;
+        self
+    }
+
+    /// Hides the type of the services.
+    #[cfg(feature = "alloc")]
+    pub fn boxed(self) -> BoxedNode
+    where
+        S: Send,
+    {
+        Node { status: self.status, services: crate::Boxed(alloc::boxed::Box::new(self.services)) }
+    }
+
+    /// The Node ID.
+    pub fn id(&self) -> NodeId {
+        self.status.id
+    }
+
+    /// The node's address on its link, while it has one.
+    pub fn peer(&self) -> Option<Peer> {
+        self.status.peer
+    }
+
+    /// Whether the node is on its link and has sent Initialization Complete.
+    pub fn is_initialized(&self) -> bool {
+        self.status.initialized
+    }
+
+    /// Whether another node was seen with this Node ID. Show it to the user (Message Network 3.5.4).
+    ///
+    /// If the other is on the same CAN segment, this one stays silent until it is restarted.
+    pub fn has_duplicate(&self) -> bool {
+        self.status.duplicate != Duplicate::Unseen
+    }
+
+    /// What the node says in its Protocol Support Reply.
+    pub fn protocols(&self) -> Protocols {
+        let subset = if self.status.simple { Protocols::SIMPLE } else { Protocols::empty() };
+        self.services.protocols() | subset
+    }
+
+    /// The first service of type `T`.
+    pub fn service<T: Service>(&self) -> Option<&T> {
+        self.services.find(TypeId::of::<T>())?.downcast_ref()
+    }
+
+    /// The first service of type `T`.
+    pub fn service_mut<T: Service>(&mut self) -> Option<&mut T> {
+        self.services.find_mut(TypeId::of::<T>())?.downcast_mut()
+    }
+
+    /// Has the node leave its link and join it again. The services keep their settings.
+    pub fn restart(&mut self) {
+        self.status.wants_restart = true;
+    }
+
+    pub(crate) fn wants_restart(&self) -> bool {
+        self.status.wants_restart
+    }
+
+    pub(crate) fn take_restart(&mut self) -> bool {
+        let wanted = mem::take(&mut self.status.wants_restart);
+        if wanted {
+            self.status.duplicate = Duplicate::Unseen;
+        }
+        wanted
+    }
+
+    pub(crate) fn go_online(&mut self, peer: Peer) {
+        self.status.peer = Some(peer);
+        self.status.owes_announcement = true;
+    }
+
+    pub(crate) fn go_offline(&mut self, around: &mut Surroundings<'_>) {
+        if self.status.peer.take().is_some() {
+            self.status.initialized = false;
+            self.status.owes_verification = false;
+            self.handle_notice(Notice::Offline, around);
+        }
+    }
+
+    /// Takes a global message, or one addressed to this node. `own` says that this node sent it.
+    #[inline]
+    pub(crate) fn handle_message(
+        &mut self,
+        message: &Message<&[u8]>,
+        basic: Option<&Basic<'_>>,
+        own: bool,
+        around: &mut Surroundings<'_>,
+    ) {
+        let (mti, source) = (message.mti(), message.source());
+        let same_id = basic.and_then(Basic::sender_id) == Some(self.id());
+        if !own && (same_id || Some(source) == self.status.peer) {
+            self.found_duplicate(true, around);
+        }
+        match basic {
+            Some(Basic::InitializationComplete { .. }) if !own => {
+                self.handle_notice(Notice::PeerRestarted(source), around);
+            }
+            Some(Basic::VerifyNodeId(id)) => {
+                let asked = mti.is_addressed() || id.is_none_or(|id| id == self.id());
+                self.status.owes_verification |= asked;
+            }
+            Some(Basic::ProtocolSupportInquiry) => self.owe(Some(Reply::protocols(source)), around),
+            _ => {}
+        }
+        if self.status.simple && !mti.is_addressed() && !mti.is_simple() {
+            return;
+        }
+        let handling = self.act(around, |services, cx| services.handle_message(message, cx));
+        if mti.is_addressed() && basic.is_none() {
+            match handling {
+                Handling::Taken => {}
+                Handling::Rejected(code) => self.reject(message, code, around),
+                Handling::Ignored => {
+                    self.owe(Reply::unwanted(source, mti, self.protocols()), around)
+                }
+            }
+        }
+    }
+
+    pub(crate) fn handle_fault(&mut self, fault: Fault<'_>, around: &mut Surroundings<'_>) {
+        self.reject(&fault.partial(), fault.code(), around);
+        self.handle_notice(Notice::Incomplete(fault.partial()), around);
+    }
+
+    pub(crate) fn handle_notice(&mut self, notice: Notice<'_>, around: &mut Surroundings<'_>) {
+        self.act(around, |services, cx| services.handle_notice(notice, cx));
+    }
+
+    pub(crate) fn handle_timeout(&mut self, around: &mut Surroundings<'_>) {
+        self.act(around, |services, cx| services.handle_timeout(cx));
+    }
+
+    /// The event is sent only once, or two nodes would answer each other for ever.
+    pub(crate) fn found_duplicate(&mut self, send_event: bool, around: &mut Surroundings<'_>) {
+        around.counters.raise(Counter::Duplicates);
+        if self.status.duplicate == Duplicate::Unseen {
+            self.status.duplicate =
+                if send_event { Duplicate::OwesEvent } else { Duplicate::Reported };
+            self.handle_notice(Notice::DuplicateNodeId, around);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn poll_transmit(
+        &mut self,
+        outbox: &mut Outbox<'_>,
+        around: &mut Surroundings<'_>,
+    ) -> Option<Envelope> {
+        let Status { id, simple, peer: Some(_), .. } = self.status else { return None };
+        if !self.status.owes_announcement {
+            if mem::take(&mut self.status.owes_verification) {
+                return Some(Basic::VerifiedNodeId { id, simple }.emit(None, outbox));
+            }
+            if self.status.duplicate == Duplicate::OwesEvent {
+                self.status.duplicate = Duplicate::Reported;
+                let event = EventId::DUPLICATE_NODE_ID;
+                return Some(outbox.global(Mti::EVENT_REPORT, &[event.as_bytes()]));
+            }
+            if let Some(reply) = self.services.replies().take() {
+                return Some(reply.emit(self.protocols(), outbox));
+            }
+            let envelope = self.act(around, |services, cx| services.poll_transmit(outbox, cx));
+            if envelope.is_some() || !self.status.owes_announcement {
+                return envelope;
+            }
+        }
+        self.status.initialized = true;
+        self.handle_notice(Notice::Initialized, around);
+        self.status.owes_announcement = false;
+        Some(Basic::InitializationComplete { id, simple }.emit(None, outbox))
+    }
+
+    #[inline]
+    pub(crate) fn poll_deadline(&self) -> Option<Instant> {
+        self.services.poll_deadline()
+    }
+
+    fn reject(&mut self, message: &Message<&[u8]>, code: ErrorCode, around: &mut Surroundings<'_>) {
+        if code == ErrorCode::BUFFER_UNAVAILABLE {
+            around.counters.raise(Counter::Busy);
+        }
+        self.owe(Reply::rejection(message.source(), message.mti(), code), around);
+    }
+
+    fn owe(&mut self, reply: Option<Reply>, around: &mut Surroundings<'_>) {
+        if reply.is_some_and(|reply| !self.services.replies().owe(reply)) {
+            around.counters.raise(Counter::Unanswered);
+        }
+    }
+
+    #[inline]
+    fn act<T>(
+        &mut self,
+        around: &Surroundings<'_>,
+        act: impl FnOnce(&mut S, &mut Context<'_>) -> T,
+    ) -> T {
+        let Surroundings { now, directory, .. } = *around;
+        let mut cx = Context { now, status: &mut self.status, directory, siblings: &mut Nobody };
+        act(&mut self.services, &mut cx)
+    }
+}

@@ -1,0 +1,87 @@
+//! The addressed replies that a node owes on its own account (Message Network 3.4.3 and 3.5.1).
+
+use openlcb_message::{Basic, Envelope, ErrorCode, Failure, Outbox, Peer, Protocols};
+use openlcb_mti::Mti;
+
+use crate::Capacity;
+use crate::capacity::Table;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reply {
+    pub(crate) peer: Peer,
+    /// The message that is answered: a Protocol Support Inquiry, or one that is rejected.
+    mti: Mti,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Protocols,
+    InteractionRejected(ErrorCode),
+    DatagramRejected(ErrorCode),
+}
+
+/// The queue of replies, whatever its capacity.
+pub trait Replies {
+    /// Returns whether there was room.
+    fn owe(&mut self, reply: Reply) -> bool;
+    fn take(&mut self) -> Option<Reply>;
+}
+
+impl<C: Capacity> Replies for Table<Reply, C> {
+    fn owe(&mut self, reply: Reply) -> bool {
+        // Each frame of stream data is a message, and one rejection speaks for a run of them.
+        (reply.mti == Mti::STREAM_DATA_SEND && self.contains(&reply)) || self.push(reply).is_ok()
+    }
+
+    fn take(&mut self) -> Option<Reply> {
+        self.remove(0)
+    }
+}
+
+/// Whether a message goes only to the first service that wants it.
+#[inline]
+pub(crate) fn is_for_one_service(mti: Mti) -> bool {
+    mti.is_addressed()
+        && !matches!(mti, Mti::OPTIONAL_INTERACTION_REJECTED | Mti::TERMINATE_DUE_TO_ERROR)
+}
+
+impl Reply {
+    pub(crate) fn protocols(peer: Peer) -> Self {
+        Self { peer, mti: Mti::PROTOCOL_SUPPORT_INQUIRY, kind: Kind::Protocols }
+    }
+
+    /// The refusal of a message. To refuse a refusal could go on for ever, so that gets none.
+    pub(crate) fn rejection(peer: Peer, mti: Mti, code: ErrorCode) -> Option<Self> {
+        let kind = match mti {
+            Mti::DATAGRAM if code != ErrorCode::UNKNOWN_MTI => Kind::DatagramRejected(code),
+            Mti::DATAGRAM_REJECTED => return None,
+            _ => Kind::InteractionRejected(code),
+        };
+        is_for_one_service(mti).then_some(Self { peer, mti, kind })
+    }
+
+    /// The answer to an addressed message that no service took, from a node with `protocols`.
+    pub(crate) fn unwanted(peer: Peer, mti: Mti, protocols: Protocols) -> Option<Self> {
+        let datagrams = protocols.contains(Protocols::DATAGRAM);
+        match mti {
+            Mti::DATAGRAM if datagrams => Self::rejection(peer, mti, ErrorCode::UNKNOWN_TYPE),
+            // Late, but not unknown.
+            Mti::DATAGRAM_RECEIVED_OK if datagrams => None,
+            _ => Self::rejection(peer, mti, ErrorCode::UNKNOWN_MTI),
+        }
+    }
+
+    pub(crate) fn emit(self, protocols: Protocols, outbox: &mut Outbox<'_>) -> Envelope {
+        let basic = match self.kind {
+            Kind::Protocols => Basic::ProtocolSupportReply(protocols),
+            Kind::InteractionRejected(code) => {
+                Basic::OptionalInteractionRejected(Failure::new(code, self.mti))
+            }
+            Kind::DatagramRejected(code) => {
+                return outbox.addressed(Mti::DATAGRAM_REJECTED, self.peer, &[&code.to_bytes()]);
+            }
+        };
+        basic.emit(Some(self.peer), outbox)
+    }
+}
