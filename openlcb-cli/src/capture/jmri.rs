@@ -1,0 +1,50 @@
+//! The raw data of JMRI's monitor: `[[19490123] 01 02   ]`, or `[(123) 01   ]` for a standard frame.
+
+use openlcb_can::gridconnect::Error;
+use openlcb_can::{CanId, Frame};
+
+use super::cursor::{Cursor, Data, number};
+use super::{Cause, Parsed};
+
+/// Reads what follows the outer `[`.
+pub(super) fn parse(cursor: &mut Cursor<'_>) -> Parsed {
+    let extended = cursor.peek(0)? == b'[';
+    cursor.skip(1);
+    let header = cursor.take_while(u8::is_ascii_alphanumeric);
+    let closed = cursor.eat(if extended { b"]" } else { b")" });
+    // JMRI drops leading zeros, but no OpenLCB header is as short as the `[[12]]` of prose.
+    let plausible = match (extended, number(header, 16)) {
+        (true, Some(_)) => header.len() >= 6 && header.iter().any(u8::is_ascii_digit),
+        (true, None) => header.len() >= 6 && header.first().is_some_and(u8::is_ascii_digit),
+        (false, id) => id.is_some() && closed && cursor.looks_at(b" "),
+    };
+    plausible.then(|| if closed { frame(header, extended, cursor) } else { Err(Cause::Unclosed) })
+}
+
+fn frame(header: &[u8], extended: bool, cursor: &mut Cursor<'_>) -> Result<Frame, Cause> {
+    if let Some(&other) = header.iter().find(|byte| !byte.is_ascii_hexdigit()) {
+        return Err(Error::Character(other).into());
+    }
+    let mut data = Data::default();
+    loop {
+        cursor.eat(b" ");
+        if cursor.eat(b"]") {
+            break;
+        }
+        let word = cursor.take_while(u8::is_ascii_hexdigit);
+        match (word.len(), number(word, 16), cursor.peek(0)) {
+            (2, Some(byte), _) => data.push(byte as u8),
+            (.., None | Some(b'\n')) => return Err(Cause::Unclosed),
+            (.., Some(b' ' | b']')) if word.len() % 2 == 1 => return Err(Error::OddDigits.into()),
+            (.., Some(other)) => {
+                return Err(Error::Character(*word.get(2).unwrap_or(&other)).into());
+            }
+        }
+    }
+    let id = number(header, 16).and_then(|id| match extended {
+        true => id.try_into().ok().map(CanId::Extended),
+        false => id.try_into().ok().map(CanId::Standard),
+    });
+    let data = data.get().ok_or(Error::TooMuchData)?;
+    Ok(id.and_then(|id| Frame::with_id(id, data)).ok_or(Error::HeaderTooWide)?)
+}

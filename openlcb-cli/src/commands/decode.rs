@@ -1,0 +1,148 @@
+//! `olcb decode`: explains a capture.
+
+use std::fs::File;
+use std::io::{self, Read, Write};
+use std::path::PathBuf;
+
+use anyhow::{Context, bail};
+
+use crate::capture::{Cause, Dropped, Scanner};
+use crate::explain::{FormatArgs, Printer};
+use crate::text::escape;
+
+/// How many bad frames are named one by one.
+const MOST_WARNINGS: u64 = 20;
+
+/// Explains a capture, message by message
+///
+/// It reads GridConnect text (alone, annotated, or in a hub's log), the output and the log files of
+/// candump, and JMRI's monitor with "Show raw data" on. It finds the format and the encoding itself.
+#[derive(Debug, clap::Args)]
+pub(crate) struct Args {
+    /// The capture; standard input if it is "-" or left out
+    file: Option<PathBuf>,
+    #[command(flatten)]
+    format: FormatArgs,
+}
+
+pub(crate) fn run(args: Args) -> anyhow::Result<()> {
+    let path = args.file.filter(|path| path.as_os_str() != "-");
+    let name = path.as_ref().map_or("standard input".into(), |path| path.to_string_lossy());
+    let name = escape(&name);
+    let unreadable = || format!("cannot read {name}; check that it is a file that you may read");
+    let mut input: Box<dyn Read> = match &path {
+        Some(path) => Box::new(File::open(path).with_context(unreadable)?),
+        None => Box::new(io::stdin().lock()),
+    };
+
+    let mut printer = Printer::new(args.format.format(), io::stdout().lock());
+    let mut scanner = Scanner::default();
+    let mut tally = Tally::default();
+    let mut buffer = vec![0; 64 * 1024];
+    let read = loop {
+        let end = match input.read(&mut buffer) {
+            Ok(0) => Some(Ok(())),
+            Ok(len) => {
+                scanner.push(buffer.get(..len).unwrap_or_default());
+                tally.has_bytes = true;
+                None
+            }
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => continue,
+            Err(error) => Some(Err(error)),
+        };
+        if end.is_some() {
+            scanner.end();
+        }
+        print(&mut scanner, &mut printer, &mut tally).context(UNWRITABLE)?;
+        if let Some(read) = end {
+            break read;
+        }
+    };
+    if tally.frames > 0 {
+        printer.finish().context(UNWRITABLE)?;
+    }
+    tally.summarize();
+    read.with_context(unreadable)?;
+    tally.check(&name)
+}
+
+const UNWRITABLE: &str = "cannot write the output; check that there is room for it";
+
+fn print(
+    scanner: &mut Scanner,
+    printer: &mut Printer<impl Write>,
+    tally: &mut Tally,
+) -> io::Result<()> {
+    for item in scanner {
+        match item {
+            Ok(record) => {
+                tally.frames += 1;
+                printer.frame(&record.frame, record.time)?;
+            }
+            Err(Dropped { cause: Cause::ErrorFrame, .. }) => tally.error_frames += 1,
+            Err(Dropped { cause: Cause::CanFd, .. }) => tally.fd_frames += 1,
+            Err(Dropped { line, cause }) => {
+                tally.bad_frames += 1;
+                if tally.bad_frames <= MOST_WARNINGS {
+                    // On a terminal, the warning then stands where the frame would have.
+                    printer.flush()?;
+                    warn(format_args!("line {line}: dropped a frame: {cause}"));
+                } else if tally.bad_frames == MOST_WARNINGS + 1 {
+                    warn(format_args!("further bad frames are only counted"));
+                }
+            }
+        }
+    }
+    // The next read may block on a live pipe.
+    printer.flush()
+}
+
+#[derive(Default)]
+struct Tally {
+    has_bytes: bool,
+    frames: u64,
+    bad_frames: u64,
+    error_frames: u64,
+    fd_frames: u64,
+}
+
+impl Tally {
+    fn summarize(&self) {
+        for (verb, count, kind) in [
+            ("dropped", self.bad_frames, "bad"),
+            ("skipped", self.error_frames, "CAN error"),
+            ("skipped", self.fd_frames, "CAN FD"),
+        ] {
+            if count > 0 {
+                warn(format_args!(
+                    "{verb} {count} {kind} frame{}",
+                    if count == 1 { "" } else { "s" }
+                ));
+            }
+        }
+    }
+
+    fn check(&self, name: &str) -> anyhow::Result<()> {
+        match self {
+            Self { frames: 1.., .. } => Ok(()),
+            Self { bad_frames: 1.., .. } => bail!(
+                "every frame in {name} is bad; see the causes above, and use the capture as it was written, \
+                 or check the adapter's type and speed"
+            ),
+            Self { error_frames: 0, fd_frames: 0, has_bytes, .. } => bail!(
+                "no CAN frames in {name}{}; turn on raw data in the program that makes the log \
+                 (\"Show raw data\" in JMRI's monitor), or capture GridConnect text or candump's output",
+                if *has_bytes { "" } else { ", which is empty" }
+            ),
+            _ => bail!(
+                "{name} has only error or CAN FD frames; check the wiring, and that the interface \
+                 runs classic CAN at 125 kbit/s"
+            ),
+        }
+    }
+}
+
+/// Unlike `eprintln!`, this does not panic if standard error is closed.
+fn warn(message: std::fmt::Arguments<'_>) {
+    _ = writeln!(io::stderr(), "warning: {message}");
+}

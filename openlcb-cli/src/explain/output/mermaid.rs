@@ -1,0 +1,68 @@
+//! A sequence diagram, with a lifeline for each alias.
+
+use std::collections::BTreeMap;
+use std::fmt::Write;
+use std::mem;
+
+use openlcb_core::NodeId;
+
+use super::text::push_details;
+use crate::explain::entry::{Entry, Party};
+use crate::text::{push_digits, push_mermaid};
+
+#[derive(Default)]
+pub(super) struct Diagram {
+    begun: bool,
+    /// The Node ID that each lifeline was last said to have.
+    lifelines: BTreeMap<u16, Option<NodeId>>,
+    label: String,
+}
+
+impl Diagram {
+    pub(super) fn begin(&mut self, lines: &mut String) {
+        if !mem::replace(&mut self.begun, true) {
+            lines.push_str("sequenceDiagram\n");
+        }
+    }
+
+    pub(super) fn push(&mut self, lines: &mut String, entry: &Entry<'_>) {
+        self.begin(lines);
+        for party in [entry.source, entry.destination].into_iter().flatten() {
+            self.introduce(lines, party);
+        }
+        match (entry.source, entry.destination) {
+            (Some(source), Some(destination)) => {
+                push_lifeline(lines, "    ", source);
+                let arrow = if entry.incomplete.is_some() { "--x" } else { "->>" };
+                push_lifeline(lines, arrow, destination);
+            }
+            (Some(source), None) => push_lifeline(lines, "    Note over ", source),
+            (None, _) => lines.push_str("    Note over CAN"),
+        }
+        lines.push_str(": ");
+        self.label.clear();
+        self.label.push_str(entry.name);
+        push_details(&mut self.label, entry);
+        push_mermaid(lines, &self.label);
+    }
+
+    /// A heading is written before the rest is read, so a Node ID that comes later gets a note.
+    fn introduce(&mut self, lines: &mut String, party: Party) {
+        let alias = party.alias_bits();
+        _ = match (self.lifelines.insert(alias, party.node_id), party.node_id) {
+            (None, None) => writeln!(lines, "    participant n{alias:03X} as {alias:03X}"),
+            (None, Some(id)) => {
+                writeln!(lines, "    participant n{alias:03X} as {alias:03X} ({id})")
+            }
+            (Some(said), Some(id)) if said != Some(id) => {
+                writeln!(lines, "    Note over n{alias:03X}: {alias:03X} is {id}")
+            }
+            _ => Ok(()),
+        };
+    }
+}
+
+fn push_lifeline(lines: &mut String, before: &str, party: Party) {
+    lines.extend([before, "n"]);
+    push_digits(lines, party.alias_bits().into(), 3);
+}

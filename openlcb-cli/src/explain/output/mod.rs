@@ -1,0 +1,52 @@
+//! Entries to lines, one format a file.
+
+mod json;
+mod mermaid;
+mod text;
+
+use std::io::{self, Write};
+
+use super::Format;
+use super::entry::Entry;
+
+pub(super) struct Output {
+    style: Style,
+    line: String,
+}
+
+enum Style {
+    Text(text::Table),
+    Json,
+    Mermaid(mermaid::Diagram),
+}
+
+impl Output {
+    pub(super) fn new(format: Format) -> Self {
+        let style = match format {
+            Format::Text => Style::Text(text::Table::default()),
+            Format::Json => Style::Json,
+            Format::Mermaid => Style::Mermaid(mermaid::Diagram::default()),
+        };
+        Self { style, line: String::new() }
+    }
+
+    pub(super) fn write(&mut self, entry: &Entry<'_>, out: &mut impl Write) -> io::Result<()> {
+        self.line.clear();
+        match &mut self.style {
+            Style::Text(table) => table.push(&mut self.line, entry),
+            Style::Json => json::push(&mut self.line, entry),
+            Style::Mermaid(diagram) => diagram.push(&mut self.line, entry),
+        }
+        self.line.push('\n');
+        out.write_all(self.line.as_bytes())
+    }
+
+    /// A diagram without messages is still a diagram.
+    pub(super) fn finish(&mut self, out: &mut impl Write) -> io::Result<()> {
+        self.line.clear();
+        if let Style::Mermaid(diagram) = &mut self.style {
+            diagram.begin(&mut self.line);
+        }
+        out.write_all(self.line.as_bytes())
+    }
+}
