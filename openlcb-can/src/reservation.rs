@@ -72,8 +72,10 @@ pub enum Conflict {
     Challenge,
     /// It used our alias, so we are getting another.
     Collision,
-    /// It has our Node ID. If we were Permitted, we report that and fall silent (6.2.6).
+    /// It has our Node ID, and we have no alias of our own from which to report that.
     DuplicateNodeId,
+    /// It has our Node ID, so we report that and fall silent (6.2.6).
+    Silenced,
 }
 
 impl Reservation {
@@ -117,7 +119,9 @@ impl Reservation {
         if control == Some(Control::AliasMapDefinition(Some(self.id))) {
             if self.is_permitted() && source != self.alias() {
                 self.enter(State::Duplicate);
-            } else if source == self.alias() {
+                return Some(Conflict::Silenced);
+            }
+            if source == self.alias() {
                 self.give_way();
             }
             return Some(Conflict::DuplicateNodeId);

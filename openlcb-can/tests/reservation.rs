@@ -102,7 +102,7 @@ fn enquiries_are_answered_only_when_permitted_and_matching() {
 #[test]
 fn a_duplicate_node_id_is_reported_and_then_silence_until_a_restart() {
     let mut node = permitted();
-    assert_eq!(hear(&mut node, ":X10701456N020121000012;"), Some(Conflict::DuplicateNodeId));
+    assert_eq!(hear(&mut node, ":X10701456N020121000012;"), Some(Conflict::Silenced));
     assert_eq!(sent(&mut node, 300), ":X195B4113N0101000000000201;");
     hear(&mut node, ":X10702456N;");
     hear(&mut node, ":X17020113N;");

@@ -46,6 +46,7 @@ enum Duplicate {
     Unseen,
     OwesEvent,
     Reported,
+    Silenced,
 }
 
 /// What a link lends to a node for the length of one call.
@@ -117,10 +118,14 @@ impl<S: Services> Node<S> {
     }
 
     /// Whether another node was seen with this Node ID. Show it to the user (Message Network 3.5.4).
-    ///
-    /// If the other is on the same CAN segment, this one stays silent until it is restarted.
     pub fn has_duplicate(&self) -> bool {
         self.status.duplicate != Duplicate::Unseen
+    }
+
+    /// Whether a duplicate on the same CAN segment has made the node fall silent, which it stays
+    /// until it is restarted (Frame Transfer 6.2.6).
+    pub fn is_silenced(&self) -> bool {
+        self.status.duplicate == Duplicate::Silenced
     }
 
     /// What the node says in its Protocol Support Reply.
@@ -157,6 +162,9 @@ impl<S: Services> Node<S> {
     }
 
     pub(crate) fn go_online(&mut self, peer: Peer) {
+        if self.is_silenced() {
+            self.status.duplicate = Duplicate::Unseen;
+        }
         self.status.peer = Some(peer);
         self.status.owes_announcement = true;
     }
@@ -181,7 +189,7 @@ impl<S: Services> Node<S> {
         let (mti, source) = (message.mti(), message.source());
         let same_id = basic.and_then(Basic::sender_id) == Some(self.id());
         if !own && (same_id || Some(source) == self.status.peer) {
-            self.found_duplicate(true, around);
+            self.found_duplicate(around);
         }
         match basic {
             Some(Basic::InitializationComplete { .. }) if !own => {
@@ -223,13 +231,17 @@ impl<S: Services> Node<S> {
     }
 
     /// The event is sent only once, or two nodes would answer each other for ever.
-    pub(crate) fn found_duplicate(&mut self, send_event: bool, around: &mut Surroundings<'_>) {
+    pub(crate) fn found_duplicate(&mut self, around: &mut Surroundings<'_>) {
         around.counters.raise(Counter::Duplicates);
         if self.status.duplicate == Duplicate::Unseen {
-            self.status.duplicate =
-                if send_event { Duplicate::OwesEvent } else { Duplicate::Reported };
+            self.status.duplicate = Duplicate::OwesEvent;
             self.handle_notice(Notice::DuplicateNodeId, around);
         }
+    }
+
+    /// Notes that the link has sent the event itself, and will send nothing more.
+    pub(crate) fn silence(&mut self) {
+        self.status.duplicate = Duplicate::Silenced;
     }
 
     #[inline]

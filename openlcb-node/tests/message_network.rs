@@ -137,7 +137,7 @@ fn a_duplicate_id_in_a_definition_silences_the_node_until_a_restart() {
     let mut talk = talk();
     talk.expect(":X10701123N02010D000B87;", DUPLICATE);
     talk.expect(":X19490123N;:X10702123N;:X19828123N0AAA;", "");
-    assert!(talk.node().has_duplicate() && !talk.node().is_initialized());
+    assert!(talk.node().is_silenced() && !talk.node().is_initialized());
     talk.node().restart();
     assert_eq!(talk.wait(300), LOGIN);
     assert!(!talk.node().has_duplicate());

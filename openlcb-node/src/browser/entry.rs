@@ -116,6 +116,12 @@ impl Entry {
     /// The question to send next. One that needs the node's address is preceded by a look-up.
     pub(super) fn next_question(&mut self, look_up: impl Fn() -> Option<Peer>) -> Option<Question> {
         let is_due = |query: &Query| matches!(query, Query::Due { .. });
+        if *self.query(Question::Protocols) == Query::Answered
+            && !self.protocols.contains(Protocols::SNIP)
+            && is_due(self.query(Question::Info))
+        {
+            *self.query(Question::Info) = Query::Failed(BrowseError::Unsupported);
+        }
         let due = Question::ALL.into_iter().rfind(|&question| is_due(self.query(question)))?;
         if self.peer.is_none() {
             self.set_peer(look_up());

@@ -58,6 +58,9 @@ pub enum BrowseError {
     /// The node is known, but did not answer in time.
     #[error("the node did not reply")]
     NoReply,
+    /// The node's Protocol Support Reply does not have the protocol, so it was not asked.
+    #[error("the node does not support the protocol")]
+    Unsupported,
     /// The node refused, for good or every time.
     #[error("the node rejected the request: {0}")]
     Rejected(ErrorCode),

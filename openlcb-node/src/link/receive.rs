@@ -68,8 +68,13 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.residents.roster.mark_urgent(place);
         match conflict {
             Conflict::Challenge => return,
-            Conflict::DuplicateNodeId => {
-                self.residents.tell(place, now, |node, around| node.found_duplicate(false, around));
+            Conflict::DuplicateNodeId | Conflict::Silenced => {
+                self.residents.tell(place, now, |node, around| {
+                    node.found_duplicate(around);
+                    if conflict == Conflict::Silenced {
+                        node.silence();
+                    }
+                });
             }
             _ => self.residents.counters.raise(Counter::Collisions),
         }

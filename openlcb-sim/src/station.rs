@@ -1,0 +1,44 @@
+//! What can be attached to the bus.
+
+use core::any::Any;
+
+use openlcb_node::can::Frame;
+use openlcb_node::{CanLink, Capacity, Instant, Services};
+
+/// Anything that sends and receives frames: a [`CanLink`], or a stand-in for another maker's board.
+#[allow(unused_variables)]
+pub trait Station: Any {
+    /// Takes a frame that another station sent.
+    fn handle_frame(&mut self, frame: &Frame, now: Instant);
+
+    /// The next frame to send. It is called when the station's one transmit buffer is empty.
+    fn poll_transmit(&mut self, now: Instant) -> Option<Frame>;
+
+    /// Runs timers.
+    fn handle_timeout(&mut self, now: Instant) {}
+
+    /// When to call [`handle_timeout`](Self::handle_timeout).
+    fn poll_deadline(&self) -> Option<Instant> {
+        None
+    }
+}
+
+impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station
+    for CanLink<S, C, PEERS, SLOTS, LONGEST>
+{
+    fn handle_frame(&mut self, frame: &Frame, now: Instant) {
+        self.handle_frame(frame, now);
+    }
+
+    fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
+        self.poll_transmit(now)
+    }
+
+    fn handle_timeout(&mut self, now: Instant) {
+        self.handle_timeout(now);
+    }
+
+    fn poll_deadline(&self) -> Option<Instant> {
+        self.poll_deadline()
+    }
+}
