@@ -3,6 +3,9 @@
 mod capture;
 mod commands;
 mod explain;
+mod layout;
+mod link;
+mod table;
 mod text;
 
 use std::io::{self, Write};
@@ -10,24 +13,40 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+use crate::commands::Command;
+
 /// Lists, watches and decodes OpenLCB (LCC) networks
 #[derive(Parser)]
 #[command(name = "olcb", version)]
-enum Command {
-    Decode(commands::decode::Args),
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
 }
 
+/// A mistake in the arguments that only shows once they are read together.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+struct UsageError(String);
+
 fn main() -> ExitCode {
-    let result = match Command::parse() {
-        Command::Decode(args) => commands::decode::run(args),
-    };
-    match result {
+    let cli = Cli::parse();
+    let log = tracing_subscriber::fmt().with_writer(io::stderr).with_target(false);
+    log.log_internal_errors(false).init();
+    match run(cli.command) {
         Err(error) if !is_closed_pipe(&error) => {
             _ = writeln!(io::stderr(), "error: {error:#}");
-            ExitCode::FAILURE
+            ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,
     }
+}
+
+fn run(command: Command) -> anyhow::Result<()> {
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
+    let result = runtime.block_on(command.run());
+    // A read of standard input or a name look-up cannot be cancelled, and is not worth waiting for.
+    runtime.shutdown_background();
+    result
 }
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {

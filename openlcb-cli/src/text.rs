@@ -50,6 +50,22 @@ pub(crate) fn push_json(out: &mut String, text: &str) {
     out.push('"');
 }
 
+/// Writes `value` as one line, escaped as [`push_json`] does.
+pub(crate) fn write_json(
+    out: &mut impl std::io::Write,
+    value: &serde_json::Value,
+) -> std::io::Result<()> {
+    let mut line = String::new();
+    for c in value.to_string().chars() {
+        if is_unsafe(c) {
+            _ = write!(line, "\\u{:04x}", u32::from(c));
+        } else {
+            line.push(c);
+        }
+    }
+    writeln!(out, "{line}")
+}
+
 /// Appends `text` for a Mermaid label. Much punctuation is syntax there (`;`, `#`, `%%`, `<br>`,
 /// `$$`), so all but the harmless becomes an entity.
 pub(crate) fn push_mermaid(out: &mut String, text: &str) {

@@ -65,7 +65,6 @@ impl<W: Write> Printer<W> {
     }
 
     /// Prints the messages that are overdue at `now`, and flushes. For a link that is quiet.
-    #[cfg_attr(not(test), expect(dead_code, reason = "only a live link has a clock of its own"))]
     pub(crate) fn tick(&mut self, now: Time) -> io::Result<()> {
         self.explainer.tick(now, &mut |entry| self.output.write(entry, &mut self.out))?;
         self.flush()

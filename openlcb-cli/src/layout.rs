@@ -1,0 +1,63 @@
+//! The nodes that `olcb` runs: one for `olcb node`, and a layout of them for `--sim`.
+
+use openlcb_net::{Runner, Wire};
+use openlcb_node::{Growing, Node, NodeId, Services, Snip};
+use openlcb_snip::{Field, Info};
+
+/// The model, name and description of each kind of board.
+const BOARDS: [[&str; 3]; 5] = [
+    ["Turnout driver", "Yard throat", "Turnouts 1 to 4"],
+    ["Block detector", "Main line east", "Blocks 1 to 4"],
+    ["Signal driver", "Junction signals", "Home and distant"],
+    ["Panel", "Dispatcher's panel", "Route buttons"],
+    ["Lighting", "Station lights", "Platform lamps"],
+];
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub(crate) struct SimArgs {
+    /// A built-in layout of N nodes in this process [default N: 5]
+    #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
+    #[arg(default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=2000))]
+    sim: Option<u16>,
+}
+
+/// Keeps the built-in layout running.
+pub(crate) struct Layout {
+    _runner: Runner,
+}
+
+impl SimArgs {
+    /// Starts the layout if it was asked for, and returns the wire to it.
+    pub(crate) fn start(self) -> anyhow::Result<Option<(Wire, Layout)>> {
+        let Some(count) = self.sim else { return Ok(None) };
+        let (near, far) = Wire::pair();
+        let runner = Runner::spawn(far);
+        for (number, [model, name, description]) in (1..=count).zip(BOARDS.into_iter().cycle()) {
+            let mut info = info(model);
+            match usize::from(number).div_ceil(BOARDS.len()) {
+                1 => info.set(Field::UserName, name)?,
+                round => info.set(Field::UserName, &format!("{name} {round}"))?,
+            }
+            info.set(Field::UserDescription, description)?;
+            let [high, low] = number.to_be_bytes();
+            runner.add(node(NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]), info))?;
+        }
+        Ok(Some((near, Layout { _runner: runner })))
+    }
+}
+
+/// The manufacturer's strings of a node in this program.
+pub(crate) fn info(model: &str) -> Info {
+    let mut info = openlcb_snip::info! {
+        manufacturer: "openlcb-rs",
+        hardware_version: std::env::consts::ARCH,
+        software_version: env!("CARGO_PKG_VERSION"),
+    };
+    info.set_truncated(Field::Model, model);
+    info
+}
+
+/// A node with every service.
+pub(crate) fn node(id: NodeId, info: Info) -> Node<impl Services + Send> {
+    Node::with_capacity::<Growing<256>>(id).with(Snip::with_capacity::<Growing<256>>(info))
+}

@@ -1,0 +1,115 @@
+//! A node for a tool.
+
+mod builder;
+mod summary;
+
+use std::collections::BTreeMap;
+use std::task::Poll;
+
+use openlcb_node::snip::Collector;
+use openlcb_node::{BrowseError, Browser, Growing, NodeId, Peer, Protocols};
+
+pub use self::builder::ClientBuilder;
+pub use self::summary::NodeSummary;
+use self::summary::Survey;
+use crate::{Error, Runner, Wire};
+
+const MOST_NODES: usize = 16_384;
+
+type HostBrowser = Browser<Growing<MOST_NODES>>;
+
+/// A node that asks other nodes questions. Clones are handles to the same node.
+///
+/// Calls can run side by side, and dropping one cancels it. Answers are cached until their node
+/// announces itself again; failures are not.
+#[derive(Clone, Debug)]
+pub struct Client {
+    runner: Runner,
+    id: NodeId,
+}
+
+impl Client {
+    /// Joins the network behind the GridConnect hub at `HOST` or `HOST:PORT`, with the defaults of
+    /// [`ClientBuilder`].
+    pub async fn connect(address: &str) -> Result<Self, Error> {
+        Self::builder().join(&Runner::spawn(Wire::connect(address).await?)).await
+    }
+
+    /// Starts on a client with other settings, or on another kind of wire.
+    pub fn builder() -> ClientBuilder {
+        ClientBuilder::default()
+    }
+
+    /// The client's own Node ID.
+    pub fn id(&self) -> NodeId {
+        self.id
+    }
+
+    /// The runner that the client's node is on.
+    pub fn runner(&self) -> &Runner {
+        &self.runner
+    }
+
+    /// The IDs of all other nodes, in order.
+    pub async fn discover(&self) -> Result<Vec<NodeId>, Error> {
+        self.runner.with_service(self.id, HostBrowser::discover)?;
+        self.wait(|browser| {
+            if browser.is_discovering() { Poll::Pending } else { Poll::Ready(self.others(browser)) }
+        })
+        .await?
+    }
+
+    /// All other nodes, in order, with their protocols and names. However many do not answer, this
+    /// waits for one timeout.
+    pub async fn nodes(&self) -> Result<Vec<NodeSummary>, Error> {
+        self.runner.with_service(self.id, HostBrowser::discover)?;
+        let mut surveys = BTreeMap::new();
+        self.wait(|browser| -> Poll<Result<(), Error>> {
+            for id in self.others(browser)? {
+                surveys.entry(id).or_insert_with(|| Survey::new(id, browser));
+            }
+            let mut pending = browser.is_discovering();
+            for survey in surveys.values_mut() {
+                pending |= survey.poll(browser).is_pending();
+            }
+            if pending { Poll::Pending } else { Poll::Ready(Ok(())) }
+        })
+        .await??;
+        Ok(surveys.into_values().map(Survey::finish).collect())
+    }
+
+    /// Finds the peer that is the node `id`.
+    pub async fn locate(&self, id: NodeId) -> Result<Peer, Error> {
+        self.ask(id, |browser| browser.locate(id)).await
+    }
+
+    /// The protocols that a node supports.
+    pub async fn protocols(&self, id: NodeId) -> Result<Protocols, Error> {
+        self.ask(id, |browser| browser.protocols(id)).await
+    }
+
+    /// A node's names. They are not [complete](Collector::is_complete) if its reply stopped short.
+    pub async fn info(&self, id: NodeId) -> Result<Collector, Error> {
+        self.ask(id, |browser| browser.info(id).map_ok(Collector::clone)).await
+    }
+
+    async fn ask<T>(
+        &self,
+        id: NodeId,
+        question: impl FnMut(&mut HostBrowser) -> Poll<Result<T, BrowseError>>,
+    ) -> Result<T, Error> {
+        self.runner.with_service(self.id, |browser: &mut HostBrowser| browser.retry(id))?;
+        self.wait(question).await?.map_err(|error| Error::Browse(id, error))
+    }
+
+    async fn wait<T>(&self, check: impl FnMut(&mut HostBrowser) -> Poll<T>) -> Result<T, Error> {
+        self.runner.wait_for_service(self.id, check).await
+    }
+
+    fn others(&self, browser: &HostBrowser) -> Result<Vec<NodeId>, Error> {
+        if browser.has_overflowed() {
+            return Err(Error::TooManyNodes(MOST_NODES));
+        }
+        Ok(browser.nodes().filter(|&id| id != self.id).collect())
+    }
+}

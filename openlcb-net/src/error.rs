@@ -1,0 +1,52 @@
+//! What can go wrong.
+
+use std::{io, sync::Arc};
+
+use openlcb_node::{AddError, BrowseError, NodeId};
+
+/// Why a call failed.
+#[derive(Clone, Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A connection, a port or a listener could not be opened.
+    #[error("cannot open {name}")]
+    #[non_exhaustive]
+    Open {
+        /// The address or path.
+        name: String,
+        /// What the system said.
+        source: Arc<io::Error>,
+    },
+    /// The connection has ended.
+    #[error("the link is down")]
+    LinkDown(#[source] Arc<io::Error>),
+    /// A node could not be added to a runner.
+    #[error(transparent)]
+    Add(#[from] AddError),
+    /// The runner has no such node, or the node lacks the service.
+    #[error("node {0} is not running here with that service")]
+    NotRunning(NodeId),
+    /// Another node has the ID of ours.
+    #[error("another node already has the ID {0}")]
+    DuplicateId(NodeId),
+    /// A node gave no answer.
+    #[error("node {0}")]
+    Browse(NodeId, #[source] BrowseError),
+    /// The network has more nodes than a client can list.
+    #[error("the network has more than {0} nodes")]
+    TooManyNodes(usize),
+}
+
+impl Error {
+    pub(crate) fn open(name: &str, source: io::Error) -> Self {
+        Self::Open { name: name.into(), source: source.into() }
+    }
+
+    pub(crate) fn link_down(source: io::Error) -> Self {
+        Self::LinkDown(source.into())
+    }
+
+    pub(crate) fn closed_by_peer() -> Self {
+        Self::link_down(io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it"))
+    }
+}

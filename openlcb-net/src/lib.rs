@@ -1,0 +1,48 @@
+//! OpenLCB on a PC, under tokio.
+//!
+//! - A [`Wire`] is a connection that carries CAN frames.
+//! - A [`Runner`] runs any number of [`Node`](node::Node)s on a wire.
+//! - A [`Client`] is a node that asks others questions. Its calls can run side by side, and
+//!   dropping one cancels it.
+//! - A [`Hub`] joins wires into one network.
+//!
+//! ```
+//! use openlcb_net::node::{Node, Snip, snip};
+//! use openlcb_net::{Client, Hub, Runner, Wire};
+//!
+//! # #[tokio::main(flavor = "current_thread")]
+//! # async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//! let hub = Hub::new();
+//! let address = hub.listen("127.0.0.1:0").await?.to_string();
+//!
+//! let board = Runner::spawn(Wire::connect(&address).await?);
+//! let info = snip::info! { user_name: "Yard throat" };
+//! board.add(Node::new("02.01.0D.00.00.01".parse()?).with(Snip::new(info)))?;
+//!
+//! let client = Client::connect(&address).await?;
+//! let nodes = client.nodes().await?;
+//! assert_eq!(nodes[0].text(snip::Field::UserName).as_deref(), Some("Yard throat"));
+//! # Ok(())
+//! # }
+//! ```
+
+mod client;
+mod codec;
+mod error;
+mod hub;
+mod runner;
+mod wire;
+
+pub use openlcb_node as node;
+
+pub use client::{Client, ClientBuilder, NodeSummary};
+pub use codec::{GridConnectCodec, Traffic};
+pub use error::Error;
+pub use hub::Hub;
+pub use runner::Runner;
+pub use wire::{DEFAULT_PORT, Wire};
+
+/// Locks `mutex` even if a caller's closure panicked while holding it.
+fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,96 @@
+//! Joining the network under an ID that nobody else has.
+
+use std::task::Poll;
+use std::time::Duration;
+
+use openlcb_node::message::Basic;
+use openlcb_node::{
+    Context, Envelope, EventId, Handling, Message, Mti, Node, NodeId, Outbox, Service, Services,
+};
+
+use crate::{Error, Runner};
+
+/// How long a node with the same ID is given to show itself: as long as one with the same alias.
+const OBJECTION_TIME: Duration = Duration::from_millis(200);
+const DRAWS: usize = 4;
+
+impl Runner {
+    /// Adds the node that `make` builds for an ID, and waits until it is on the network.
+    ///
+    /// Without an `id`, it draws one from the do-it-yourself range `02.01.0D.*`, asks whether
+    /// anybody has it, and draws again if so. Cancelling the call leaves no node behind.
+    pub async fn join<S: Services + Send>(
+        &self,
+        id: Option<NodeId>,
+        mut make: impl FnMut(NodeId) -> Node<S>,
+    ) -> Result<NodeId, Error> {
+        if let Some(id) = id {
+            self.add(make(id))?;
+            return self.settle(id, Duration::ZERO).await;
+        }
+        let mut draws_left = DRAWS;
+        loop {
+            let [a, b, c, _] = fastrand::u32(..).to_be_bytes();
+            let id = NodeId::new([0x02, 0x01, 0x0D, a, b, c]);
+            draws_left -= 1;
+            let joined = match self.add(make(id).with(Probe::default())) {
+                Ok(()) => self.settle(id, OBJECTION_TIME).await,
+                Err(error) => Err(error),
+            };
+            match joined {
+                Err(Error::DuplicateId(_) | Error::Add(_)) if draws_left > 0 => {}
+                joined => return joined,
+            }
+        }
+    }
+
+    async fn settle(&self, id: NodeId, objection_time: Duration) -> Result<NodeId, Error> {
+        let mut trial = Trial { runner: self, id: Some(id) };
+        self.wait_for_node(id, |node| {
+            if node.is_initialized() || node.has_duplicate() {
+                Poll::Ready(())
+            } else {
+                Poll::Pending
+            }
+        })
+        .await?;
+        tokio::time::sleep(objection_time).await;
+        let taken = self.with_node(id, |node| {
+            node.has_duplicate() || node.service().is_some_and(|probe: &Probe| probe.objection)
+        })?;
+        trial.id.take_if(|_| !taken).ok_or(Error::DuplicateId(id))
+    }
+}
+
+/// Removes a node unless it is kept.
+struct Trial<'a> {
+    runner: &'a Runner,
+    id: Option<NodeId>,
+}
+
+impl Drop for Trial<'_> {
+    fn drop(&mut self) {
+        _ = self.id.map(|id| self.runner.remove(id));
+    }
+}
+
+/// Asks once for the node's own ID.
+#[derive(Default)]
+struct Probe {
+    asked: bool,
+    objection: bool,
+}
+
+impl Service for Probe {
+    fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
+        // A twin on our segment does not answer: it sends this event and falls silent.
+        self.objection |= message.mti() == Mti::EVENT_REPORT
+            && message.payload() == EventId::DUPLICATE_NODE_ID.as_bytes();
+        Handling::Ignored
+    }
+
+    fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
+        let first = !std::mem::replace(&mut self.asked, true);
+        first.then(|| Basic::VerifyNodeId(Some(cx.id())).emit(None, outbox))
+    }
+}

@@ -1,0 +1,187 @@
+//! Running nodes on a wire.
+
+mod driver;
+mod join;
+mod state;
+
+use std::sync::{Arc, Mutex};
+use std::task::{Context, Poll};
+use std::{fmt, future::poll_fn};
+
+use openlcb_node::{BoxedNode, Node, NodeId, Peer, Service, Services};
+use tokio::sync::Notify;
+
+use self::state::State;
+use crate::{Error, Traffic, Wire, lock};
+
+/// Runs nodes on a wire, in a task of its own. Clones are handles to the same nodes.
+///
+/// When the last handle is dropped, the nodes release their aliases and the wire is closed.
+#[derive(Clone)]
+pub struct Runner(Arc<Handle>);
+
+struct Handle(Arc<Shared>);
+
+struct Shared {
+    state: Mutex<State>,
+    /// Tells the driver that there may be more to write, or an earlier deadline.
+    stirred: Notify,
+}
+
+impl Runner {
+    /// Starts running, without nodes.
+    ///
+    /// # Panics
+    ///
+    /// Outside a tokio runtime.
+    pub fn spawn(wire: Wire) -> Self {
+        let state = Mutex::new(State::new(wire.codec.clone()));
+        let shared = Arc::new(Shared { state, stirred: Notify::new() });
+        tokio::spawn(driver::run(Arc::clone(&shared), wire));
+        Self(Arc::new(Handle(shared)))
+    }
+
+    /// Adds a node, which then joins the network.
+    pub fn add(&self, node: Node<impl Services + Send>) -> Result<(), Error> {
+        Ok(self.change(|state| state.link.add(node.boxed()))?)
+    }
+
+    /// Takes a node off the network.
+    pub fn remove(&self, id: NodeId) -> Result<BoxedNode, Error> {
+        self.change(|state| state.link.remove(id, state.now())).ok_or(Error::NotRunning(id))
+    }
+
+    /// Does something to a node. The network waits meanwhile, so be brief, and do not use the
+    /// runner from within `act`.
+    pub fn with_node<T>(
+        &self,
+        id: NodeId,
+        act: impl FnOnce(&mut BoxedNode) -> T,
+    ) -> Result<T, Error> {
+        self.change(|state| state.link.node_mut(id).map(act)).ok_or(Error::NotRunning(id))
+    }
+
+    /// Does something to a node's service of type `S`, as [`with_node`](Self::with_node) does.
+    pub fn with_service<S: Service, T>(
+        &self,
+        id: NodeId,
+        act: impl FnOnce(&mut S) -> T,
+    ) -> Result<T, Error> {
+        self.with_node(id, |node| node.service_mut().map(act))?.ok_or(Error::NotRunning(id))
+    }
+
+    /// Waits until `check` is ready. It is called again whenever frames have moved or a timer has
+    /// run. The call fails if the link is down.
+    pub async fn wait_for_node<T>(
+        &self,
+        id: NodeId,
+        mut check: impl FnMut(&mut BoxedNode) -> Poll<T>,
+    ) -> Result<T, Error> {
+        poll_fn(|cx| self.poll_node(cx, id, |node| check(node).map(Ok))).await
+    }
+
+    /// Waits until `check` is ready, as [`wait_for_node`](Self::wait_for_node) does. The call also
+    /// fails if a duplicate of its ID has silenced the node.
+    pub async fn wait_for_service<S: Service, T>(
+        &self,
+        id: NodeId,
+        mut check: impl FnMut(&mut S) -> Poll<T>,
+    ) -> Result<T, Error> {
+        poll_fn(|cx| self.poll_service(cx, id, &mut check)).await
+    }
+
+    /// The peer with this Node ID, if it is known.
+    pub fn peer(&self, id: NodeId) -> Option<Peer> {
+        lock(&self.shared().state).link.peer(id)
+    }
+
+    /// The Node ID of `peer`, if it is known.
+    pub fn node_id(&self, peer: Peer) -> Option<NodeId> {
+        lock(&self.shared().state).link.node_id(peer)
+    }
+
+    /// What has been received.
+    pub fn traffic(&self) -> Traffic {
+        lock(&self.shared().state).codec.traffic()
+    }
+
+    /// Waits until the wire is closed, and says why.
+    pub async fn closed(&self) -> Error {
+        poll_fn(|cx| {
+            let mut state = lock(&self.shared().state);
+            state.wake_later(cx.waker());
+            state.down.clone().map_or(Poll::Pending, Poll::Ready)
+        })
+        .await
+    }
+
+    /// Sends what is waiting, releases every alias and closes the wire, within about a second.
+    pub async fn shutdown(&self) {
+        self.shared().stop();
+        self.closed().await;
+    }
+
+    pub(crate) fn poll_service<S: Service, T>(
+        &self,
+        cx: &Context<'_>,
+        id: NodeId,
+        mut check: impl FnMut(&mut S) -> Poll<T>,
+    ) -> Poll<Result<T, Error>> {
+        self.poll_node(cx, id, |node| {
+            if node.is_silenced() {
+                return Poll::Ready(Err(Error::DuplicateId(id)));
+            }
+            check(node.service_mut().ok_or(Error::NotRunning(id))?).map(Ok)
+        })
+    }
+
+    fn poll_node<T>(
+        &self,
+        cx: &Context<'_>,
+        id: NodeId,
+        mut check: impl FnMut(&mut BoxedNode) -> Poll<Result<T, Error>>,
+    ) -> Poll<Result<T, Error>> {
+        let mut state = lock(&self.shared().state);
+        self.shared().stirred.notify_one();
+        // The node may settle a request without any frame, so let it act and then look again.
+        for _ in 0..2 {
+            let result = check(state.link.node_mut(id).ok_or(Error::NotRunning(id))?);
+            state.pump();
+            if result.is_ready() {
+                return result;
+            }
+        }
+        state.wake_later(cx.waker());
+        state.down.clone().map_or(Poll::Pending, |error| Poll::Ready(Err(error)))
+    }
+
+    fn change<T>(&self, act: impl FnOnce(&mut State) -> T) -> T {
+        let mut state = lock(&self.shared().state);
+        state.moved = true;
+        self.shared().stirred.notify_one();
+        act(&mut state)
+    }
+
+    fn shared(&self) -> &Shared {
+        &self.0.0
+    }
+}
+
+impl Shared {
+    fn stop(&self) {
+        lock(&self.state).stopping = true;
+        self.stirred.notify_one();
+    }
+}
+
+impl Drop for Handle {
+    fn drop(&mut self) {
+        self.0.stop();
+    }
+}
+
+impl fmt::Debug for Runner {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Runner").finish_non_exhaustive()
+    }
+}
