@@ -1,8 +1,10 @@
-//! The nodes that `olcb` runs: one for `olcb node`, and a layout of them for `--sim`.
+//! The built-in layout of `--sim`.
 
 use openlcb_net::{Runner, Wire};
-use openlcb_node::{Growing, Node, NodeId, Services, Snip};
+use openlcb_node::NodeId;
 use openlcb_snip::{Field, Info};
+
+use crate::board;
 
 /// The model, name and description of each kind of board.
 const BOARDS: [[&str; 3]; 5] = [
@@ -40,7 +42,11 @@ impl SimArgs {
             }
             info.set(Field::UserDescription, description)?;
             let [high, low] = number.to_be_bytes();
-            runner.add(node(NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]), info))?;
+            runner.add(board::node(
+                NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]),
+                info,
+                board::MOST_STREAMS,
+            ))?;
         }
         Ok(Some((near, Layout { _runner: runner })))
     }
@@ -55,9 +61,4 @@ pub(crate) fn info(model: &str) -> Info {
     };
     info.set_truncated(Field::Model, model);
     info
-}
-
-/// A node with every service.
-pub(crate) fn node(id: NodeId, info: Info) -> Node<impl Services + Send> {
-    Node::with_capacity::<Growing<256>>(id).with(Snip::with_capacity::<Growing<256>>(info))
 }

@@ -77,9 +77,25 @@ impl ClientArgs {
         &self,
         work: impl AsyncFnOnce(&Client) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
+        self.run_named("", work).await
+    }
+
+    pub(crate) const fn timeout(&self) -> Option<Duration> {
+        self.timeout
+    }
+
+    /// As [`run`](Self::run), for a client that others find by its `name`.
+    pub(crate) async fn run_named<T>(
+        &self,
+        name: &str,
+        work: impl AsyncFnOnce(&Client) -> anyhow::Result<T>,
+    ) -> anyhow::Result<T> {
+        let mut info = layout::info("olcb");
+        info.set(openlcb_snip::Field::UserName, name)
+            .map_err(|error| UsageError(error.to_string()))?;
         let (runner, _layout) = self.link.runner().await?;
         let stop = crate::commands::stop_signal()?;
-        let mut builder = Client::builder().id(self.id.get()).info(layout::info("olcb"));
+        let mut builder = Client::builder().id(self.id.get()).info(info);
         if let Some(timeout) = self.timeout {
             builder = builder.timeout(timeout);
         }

@@ -1,11 +1,15 @@
 //! `olcb`: lists, watches and decodes OpenLCB (LCC) networks.
 
+mod board;
 mod capture;
 mod commands;
 mod explain;
+mod files;
 mod layout;
 mod link;
+mod progress;
 mod table;
+mod target;
 mod text;
 
 use std::io::{self, Write};

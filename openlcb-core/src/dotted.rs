@@ -12,6 +12,9 @@ pub enum ParseIdError {
     /// The digits between two separators are not whole bytes.
     #[error("a group of hex digits is empty or has half a byte")]
     Group,
+    /// Every byte is zero, where that is not allowed.
+    #[error("all zeros is not a valid identifier")]
+    Zero,
     /// There are too few or too many bytes.
     #[error("expected {expected} bytes, found {found}")]
     Length {

@@ -27,6 +27,7 @@
 mod basic;
 pub mod can;
 mod error_code;
+mod interaction;
 mod message;
 mod outbox;
 mod peer;
@@ -34,6 +35,7 @@ mod protocols;
 
 pub use basic::{Basic, Failure, ParseError};
 pub use error_code::ErrorCode;
+pub use interaction::{Backoff, Interruption, MIN_TIMEOUT};
 pub use message::{Message, MessageError};
 pub use outbox::{Envelope, Outbox};
 pub use peer::Peer;

@@ -32,6 +32,15 @@ pub enum Error {
     /// A node gave no answer.
     #[error("node {0}")]
     Browse(NodeId, #[source] BrowseError),
+    /// A stream did not complete.
+    #[error(transparent)]
+    Stream(#[from] openlcb_node::stream::StreamError),
+    /// The client has a listener for streams already.
+    #[error("the client is listening for streams already")]
+    AlreadyListening,
+    /// The client has too many calls of this kind in progress.
+    #[error(transparent)]
+    Full(#[from] openlcb_node::Full),
     /// The network has more nodes than a client can list.
     #[error("the network has more than {0} nodes")]
     TooManyNodes(usize),

@@ -31,6 +31,7 @@ mod codec;
 mod error;
 mod hub;
 mod runner;
+mod stream;
 mod wire;
 
 pub use openlcb_node as node;
@@ -40,6 +41,7 @@ pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;
 pub use hub::Hub;
 pub use runner::Runner;
+pub use stream::{StreamListener, StreamReader, StreamWriter};
 pub use wire::{DEFAULT_PORT, Wire};
 
 /// Locks `mutex` even if a caller's closure panicked while holding it.

@@ -1,8 +1,11 @@
 //! The client and the runner, in simulated time.
 #![cfg(test)]
 
+mod network;
+
 use std::time::Duration;
 
+use network::{client, runner};
 use openlcb_net::node::snip::{Field, Info};
 use openlcb_net::node::*;
 use openlcb_net::{Client, Error, Hub, Runner, Wire};
@@ -15,16 +18,6 @@ fn id(n: u64) -> NodeId {
 fn named(n: u64) -> Node<impl Services + Send> {
     let info = Info::builder().user_name(&format!("Board {n}")).build().unwrap();
     Node::new(id(n)).with(Snip::new(info))
-}
-
-fn runner(hub: &Hub) -> Runner {
-    let (near, far) = Wire::pair();
-    hub.attach(far);
-    Runner::spawn(near)
-}
-
-async fn client(hub: &Hub) -> Client {
-    Client::builder().join(&runner(hub)).await.unwrap()
 }
 
 /// A board whose SNIP is flawed.

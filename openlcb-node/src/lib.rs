@@ -50,6 +50,7 @@
 //! |---|---|
 //! | `snip` (default) | `Snip`, which tells others the node's names |
 //! | `browser` (default) | `Browser`, which finds other nodes and asks for their protocols and names |
+//! | `stream` (default) | `Streams`, which sends and receives the application's streams |
 //! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
 //! | `embedded-can`, `bytes` | The same features of [`can`] and [`message`] |
 #![no_std]
@@ -62,6 +63,8 @@ mod browser;
 mod capacity;
 mod context;
 mod counters;
+#[cfg(feature = "stream")]
+mod handle;
 mod heartbeat;
 mod link;
 mod node;
@@ -70,6 +73,8 @@ mod service;
 #[cfg(feature = "snip")]
 mod snip_server;
 mod stack;
+#[cfg(feature = "stream")]
+mod streams;
 
 pub use openlcb_can as can;
 pub use openlcb_core::{EventId, Instant, NodeId, ParseIdError};
@@ -93,3 +98,9 @@ pub use snip_server::Snip;
 pub use stack::{Base, Services, With};
 #[cfg(feature = "alloc")]
 pub use {capacity::Growing, link::HostLink, node::BoxedNode, stack::Boxed};
+#[cfg(feature = "stream")]
+pub use {
+    handle::{Full, Handle},
+    openlcb_stream as stream,
+    streams::{StreamHandler, Streams},
+};

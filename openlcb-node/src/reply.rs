@@ -64,7 +64,20 @@ impl Reply {
     /// The answer to an addressed message that no service took, from a node with `protocols`.
     pub(crate) fn unwanted(peer: Peer, mti: Mti, protocols: Protocols) -> Option<Self> {
         let datagrams = protocols.contains(Protocols::DATAGRAM);
+        let streams = protocols.contains(Protocols::STREAM);
         match mti {
+            Mti::STREAM_INITIATE_REQUEST if streams => {
+                Self::rejection(peer, mti, ErrorCode::NOT_IMPLEMENTED)
+            }
+            // They are left over from a stream that has ended, and a rejection would end all others.
+            Mti::STREAM_INITIATE_REPLY
+            | Mti::STREAM_DATA_SEND
+            | Mti::STREAM_DATA_PROCEED
+            | Mti::STREAM_DATA_COMPLETE
+                if streams =>
+            {
+                None
+            }
             Mti::DATAGRAM if datagrams => Self::rejection(peer, mti, ErrorCode::UNKNOWN_TYPE),
             // Late, but not unknown.
             Mti::DATAGRAM_RECEIVED_OK if datagrams => None,

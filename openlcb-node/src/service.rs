@@ -3,7 +3,9 @@
 use core::any::Any;
 
 use openlcb_core::Instant;
-use openlcb_message::{Envelope, ErrorCode, Message, MessageError, Outbox, Peer, Protocols};
+use openlcb_message::{
+    Envelope, ErrorCode, Interruption, Message, MessageError, Outbox, Peer, Protocols,
+};
 use openlcb_mti::Mti;
 
 use crate::Context;
@@ -130,10 +132,16 @@ pub enum Notice<'a> {
 impl Notice<'_> {
     /// Whether this is the end of every interaction with `peer`.
     pub fn ends(&self, peer: Peer) -> bool {
+        self.interruption(peer).is_some()
+    }
+
+    /// Why every interaction with `peer` ends, if it does.
+    pub fn interruption(&self, peer: Peer) -> Option<Interruption> {
         match *self {
-            Self::Offline => true,
-            Self::PeerRestarted(other) | Self::PeerGone(other) => other == peer,
-            _ => false,
+            Self::Offline => Some(Interruption::Offline),
+            Self::PeerRestarted(other) if other == peer => Some(Interruption::PeerRestarted),
+            Self::PeerGone(other) if other == peer => Some(Interruption::PeerGone),
+            _ => None,
         }
     }
 }
@@ -148,4 +156,7 @@ pub enum Claim {
     SourceStreamId(Peer, u8),
     /// A Destination Stream ID, for a stream from this peer.
     DestinationStreamId(Peer, u8),
+    /// This Stream Initiate Request, because the service's own protocol has announced it.
+    #[cfg(feature = "stream")]
+    InitiateRequest(Peer, openlcb_stream::Request),
 }

@@ -5,6 +5,7 @@ mod hub;
 mod monitor;
 mod node;
 mod nodes;
+mod stream;
 
 #[derive(Debug, clap::Subcommand)]
 pub(crate) enum Command {
@@ -13,6 +14,7 @@ pub(crate) enum Command {
     Monitor(monitor::Args),
     Decode(decode::Args),
     Hub(hub::Args),
+    Stream(stream::Args),
 }
 
 impl Command {
@@ -23,6 +25,7 @@ impl Command {
             Self::Monitor(args) => monitor::run(args).await,
             Self::Decode(args) => decode::run(args),
             Self::Hub(args) => hub::run(args).await,
+            Self::Stream(args) => stream::run(args).await,
         }
     }
 }

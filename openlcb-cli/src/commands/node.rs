@@ -9,7 +9,7 @@ use openlcb_snip::Field;
 
 use super::stop_signal;
 use crate::link::{IdArgs, LinkArgs};
-use crate::{UsageError, layout};
+use crate::{UsageError, board, layout};
 
 /// Runs a node with every service, until stopped
 #[derive(Debug, clap::Args)]
@@ -24,6 +24,10 @@ pub(crate) struct Args {
     /// Be a Simple node, which needs only the Simple subset of global messages
     #[arg(long)]
     simple: bool,
+    /// How many streams to take at a time
+    #[arg(long, value_name = "N", default_value_t = 1024)]
+    #[arg(value_parser = clap::value_parser!(u16).range(1..=board::MOST_STREAMS as i64))]
+    streams: u16,
     #[command(flatten)]
     id: IdArgs,
     #[command(flatten)]
@@ -40,8 +44,9 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let stop = stop_signal()?;
     let (runner, _layout) = args.link.runner().await?;
     let serve = async {
-        let id =
-            runner.join(args.id.get(), |id| layout::node(id, info.clone()).simple(args.simple));
+        let id = runner.join(args.id.get(), |id| {
+            board::node(id, info.clone(), args.streams.into()).simple(args.simple)
+        });
         let id = id.await.context("cannot join the network")?;
         tracing::info!("node {id} is on the network");
         watch(&runner, id).await

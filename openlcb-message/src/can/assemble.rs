@@ -1,17 +1,12 @@
 //! Frames to messages.
 
-use core::time::Duration;
-
 use openlcb_can::{Alias, Position};
 use openlcb_core::Instant;
 use openlcb_mti::Mti;
 
 use super::fragment::{Fragment, Key};
 use super::{MAX_DATAGRAM, MAX_EVENT_WITH_PAYLOAD};
-use crate::{ErrorCode, Message, Peer};
-
-/// How long the next frame may take: just over the least that Message Network 3.7 allows.
-const FRAME_TIMEOUT: Duration = Duration::from_millis(3_010);
+use crate::{ErrorCode, MIN_TIMEOUT as FRAME_TIMEOUT, Message, Peer};
 
 /// Joins the frames of up to `SLOTS` interleaved messages of up to `LONGEST` bytes each.
 ///

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use openlcb_node::snip::{self, Info};
-use openlcb_node::{Browser, Growing, Node, NodeId, Snip};
+use openlcb_node::{Browser, Growing, Node, NodeId, Snip, Streams};
 
 use super::{Client, HostBrowser};
+use crate::stream::{HostStreams, Pipes};
 use crate::{Error, Runner};
 
 /// The settings of a [`Client`].
@@ -52,6 +53,7 @@ impl ClientBuilder {
             Node::with_capacity::<Growing<256>>(id)
                 .with(Snip::with_capacity::<Growing<256>>(self.info.clone()))
                 .with(browser)
+                .with::<HostStreams>(Streams::with_capacity(Pipes::default()))
         });
         Ok(Client { id: id.await?, runner: runner.clone() })
     }

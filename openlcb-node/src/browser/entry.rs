@@ -3,14 +3,12 @@
 use core::time::Duration;
 
 use openlcb_core::{Instant, NodeId};
-use openlcb_message::{Peer, Protocols};
+use openlcb_message::{Backoff, Peer, Protocols};
 use openlcb_mti::Mti;
 use openlcb_snip::Collector;
 
 use super::BrowseError;
 
-const RETRIES: u8 = 4;
-const FIRST_PAUSE: Duration = Duration::from_millis(100);
 /// The time in which a node must answer (Message Network 3.7).
 const ANSWER_TIME: Duration = Duration::from_millis(750);
 
@@ -34,16 +32,16 @@ pub(super) enum Question {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Query {
     Idle,
-    Due { retries: u8 },
+    Due { retries: Backoff },
     Open(Request),
-    Pausing { retries: u8, until: Instant },
+    Pausing { retries: Backoff, until: Instant },
     Answered,
     Failed(BrowseError),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Request {
-    retries: u8,
+    retries: Backoff,
     /// Whom it went to. That stays true when the link forgets which node the peer is.
     peer: Option<Peer>,
     /// Until when it keeps other requests from the node.
@@ -151,7 +149,7 @@ impl Entry {
         }
         let peer = self.peer;
         let query = self.query(question);
-        let retries = if let Query::Due { retries } = *query { retries } else { 0 };
+        let retries = if let Query::Due { retries } = *query { retries } else { Backoff::new() };
         let exclusive_until = Some(now + ANSWER_TIME);
         let deadline = now + wait;
         *query = Query::Open(Request { retries, peer, exclusive_until, deadline, counted: true });
@@ -162,13 +160,13 @@ impl Entry {
     pub(super) fn fail(&mut self, question: Question, error: BrowseError, now: Instant) {
         let partial = question == Question::Info && !self.info.is_empty();
         let query = self.query(question);
-        let Query::Open(Request { retries, .. }) = *query else { return };
+        let Query::Open(Request { mut retries, .. }) = *query else { return };
         let may_help = match error {
             BrowseError::Rejected(code) => code.is_temporary(),
             error => error == BrowseError::Interrupted,
         };
-        *query = if may_help && retries < RETRIES {
-            Query::Pausing { retries: retries + 1, until: now + FIRST_PAUSE * (1 << retries) }
+        *query = if may_help && let Some(pause) = retries.next() {
+            Query::Pausing { retries, until: now + pause }
         } else if partial {
             Query::Answered
         } else {

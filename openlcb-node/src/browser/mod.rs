@@ -103,7 +103,7 @@ impl Default for Browser {
 impl<C: Capacity> Browser<C> {
     /// Sets how long to wait for an answer: 4 s unless set, and never under the standard's 3 s.
     pub fn set_timeout(&mut self, timeout: Duration) {
-        self.timeout = timeout.max(Duration::from_millis(3_010));
+        self.timeout = timeout.max(openlcb_message::MIN_TIMEOUT);
     }
 
     /// Asks every node to show itself, unless that is under way.
@@ -162,7 +162,7 @@ impl<C: Capacity> Browser<C> {
             Query::Answered => return Poll::Ready(Ok(entry)),
             Query::Failed(error) => return Poll::Ready(Err(error)),
             Query::Idle => {
-                *entry.query(question) = Query::Due { retries: 0 };
+                *entry.query(question) = Query::Due { retries: openlcb_message::Backoff::new() };
                 self.stirred = true;
             }
             _ => {}

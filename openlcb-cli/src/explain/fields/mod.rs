@@ -8,6 +8,7 @@ mod datagram;
 mod event;
 mod network;
 mod snip;
+mod stream;
 
 use openlcb_message::{ErrorCode, Message};
 use openlcb_mti::Mti;
@@ -25,7 +26,7 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
         Mti::DATAGRAM_RECEIVED_OK => datagram::read_ok(payload, fields),
         Mti::DATAGRAM_REJECTED => datagram::read_rejected(payload, fields),
         mti if mti.has_event() => event::read(payload, fields),
-        _ => network::read(message, fields),
+        _ => stream::read(message, fields) || network::read(message, fields),
     }
 }
 
@@ -47,6 +48,12 @@ impl<'a> Fields<'a> {
         self.push("error_code", Value::Hex(code.bits().into(), 4));
         self.push("error", code.meaning().map_or(Value::Unknown, Value::Name));
         self.push("temporary", Value::Bool(code.is_temporary()));
+    }
+
+    fn push_text(&mut self, key: &'static str, text: &'a [u8]) {
+        if !text.is_empty() {
+            self.push(key, Value::Text(text));
+        }
     }
 
     fn push_bytes(&mut self, key: &'static str, bytes: &'a [u8]) {
