@@ -58,6 +58,13 @@ impl Replacement {
         Ok(Self { path, file: io::BufWriter::with_capacity(256 * 1024, file) })
     }
 
+    /// Replaces the file at `path` with `content`.
+    pub(crate) fn put(path: &Path, content: &[u8]) -> io::Result<()> {
+        let mut replacement = Self::create(path)?;
+        replacement.file.write_all(content)?;
+        replacement.commit()
+    }
+
     /// Returns when the new content is on the disk under its name.
     pub(crate) fn commit(self) -> io::Result<()> {
         let file = self.file.into_inner()?;

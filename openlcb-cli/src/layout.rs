@@ -4,7 +4,7 @@ use openlcb_net::{Runner, Wire};
 use openlcb_node::NodeId;
 use openlcb_snip::{Field, Info};
 
-use crate::board;
+use crate::board::{self, State, Store};
 
 /// The model, name and description of each kind of board.
 const BOARDS: [[&str; 3]; 5] = [
@@ -42,11 +42,8 @@ impl SimArgs {
             }
             info.set(Field::UserDescription, description)?;
             let [high, low] = number.to_be_bytes();
-            runner.add(board::node(
-                NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]),
-                info,
-                board::MOST_STREAMS,
-            ))?;
+            let state = State::new(NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]), &info);
+            runner.add(board::node(&Store::new(state, None), info, board::MOST_STREAMS))?;
         }
         Ok(Some((near, Layout { _runner: runner })))
     }

@@ -98,6 +98,21 @@ pub(crate) fn push_hex(out: &mut String, bytes: &[u8], separator: Option<char>) 
     }
 }
 
+/// Reads hex bytes, with dots, colons, dashes, white space or nothing between them.
+pub(crate) fn parse_hex(text: &str) -> anyhow::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    for group in text.split(|c: char| c.is_whitespace() || ".:-".contains(c)) {
+        let digits: Option<Vec<_>> = group.chars().map(|c| c.to_digit(16)).collect();
+        match digits.as_deref().map(<[u32]>::as_chunks) {
+            Some((pairs, [])) => {
+                bytes.extend(pairs.iter().map(|[high, low]| (high << 4 | low) as u8))
+            }
+            _ => anyhow::bail!("\"{}\" is not whole bytes in hex", escape(group)),
+        }
+    }
+    Ok(bytes)
+}
+
 /// The flags' names in lower case, then each flag without a name in hex. That is as wide as the
 /// standard's three bytes, or as the bytes up to the flag.
 pub(crate) fn protocol_names(protocols: Protocols) -> Vec<String> {

@@ -32,6 +32,24 @@ pub enum Error {
     /// A node gave no answer.
     #[error("node {0}")]
     Browse(NodeId, #[source] BrowseError),
+    /// An operation on a node's memory failed.
+    #[error("node {0}")]
+    Memory(NodeId, #[source] openlcb_node::memory::MemoryError),
+    /// A text in a node's memory does not end within the limit.
+    #[error("the text of node {0} is longer than the limit of {1} bytes")]
+    TextTooLong(NodeId, u32),
+    /// The payload of an event is longer than 256 bytes.
+    #[error("an event carries at most 256 bytes")]
+    PayloadTooLong,
+    /// The client has as many event listeners as it can.
+    #[error(transparent)]
+    Event(#[from] openlcb_node::event::EventError),
+    /// Events came faster than they were read.
+    #[error("events came faster than they were read, and some were lost")]
+    EventsLost,
+    /// The network has more events than a client can list.
+    #[error("the network has more than {0} producers and consumers")]
+    TooManyEvents(usize),
     /// A stream did not complete.
     #[error(transparent)]
     Stream(#[from] openlcb_node::stream::StreamError),

@@ -69,6 +69,19 @@ impl Context<'_> {
         self.siblings.holds(claim)
     }
 
+    /// Moves `last` on to a stream ID that no other service is using with `peer`, either way.
+    #[cfg(feature = "stream")]
+    pub fn free_stream_id(
+        &self,
+        peer: Peer,
+        last: &mut openlcb_stream::StreamId,
+    ) -> Option<openlcb_stream::StreamId> {
+        last.advance(|id| {
+            self.is_claimed(Claim::SourceStreamId(peer, id.get()))
+                || self.is_claimed(Claim::DestinationStreamId(peer, id.get()))
+        })
+    }
+
     /// Another service of this node, by its type.
     pub fn service_mut<S: Service>(&mut self) -> Option<&mut S> {
         self.siblings.find_mut(TypeId::of::<S>())?.downcast_mut()

@@ -51,8 +51,11 @@
 //! | `snip` (default) | `Snip`, which tells others the node's names |
 //! | `browser` (default) | `Browser`, which finds other nodes and asks for their protocols and names |
 //! | `stream` (default) | `Streams`, which sends and receives the application's streams |
+//! | `event` (default) | `Events`, which produces and consumes |
+//! | `datagram` (default) | `Datagrams`, for a datagram protocol of your own |
+//! | `memory` (default) | `Memory`, `MemoryStreams` and `Acdi`, which let tools configure the node, and `MemoryClient` |
 //! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
-//! | `embedded-can`, `bytes` | The same features of [`can`] and [`message`] |
+//! | `embedded-can`, `bytes`, `embedded-storage` | The same features of the crates below |
 #![no_std]
 
 #[cfg(feature = "alloc")]
@@ -63,10 +66,16 @@ mod browser;
 mod capacity;
 mod context;
 mod counters;
-#[cfg(feature = "stream")]
+#[cfg(feature = "datagram")]
+mod datagrams;
+#[cfg(feature = "event")]
+mod events;
+#[cfg(any(feature = "datagram", feature = "stream"))]
 mod handle;
 mod heartbeat;
 mod link;
+#[cfg(feature = "memory")]
+mod memory_services;
 mod node;
 mod reply;
 mod service;
@@ -89,8 +98,12 @@ pub use browser::{BrowseError, Browser};
 pub use capacity::{Capacity, Fixed};
 pub use context::Context;
 pub use counters::Counter;
+#[cfg(any(feature = "datagram", feature = "stream"))]
+pub use handle::{Full, Handle};
 pub use heartbeat::Heartbeat;
 pub use link::{AddError, CanLink};
+#[cfg(all(feature = "memory", feature = "snip"))]
+pub use memory_services::{Acdi, Volatile};
 pub use node::Node;
 pub use service::{Claim, Handling, Notice, Service};
 #[cfg(feature = "snip")]
@@ -98,9 +111,20 @@ pub use snip_server::Snip;
 pub use stack::{Base, Services, With};
 #[cfg(feature = "alloc")]
 pub use {capacity::Growing, link::HostLink, node::BoxedNode, stack::Boxed};
+#[cfg(feature = "datagram")]
+pub use {
+    datagrams::{DatagramHandler, Datagrams},
+    openlcb_datagram as datagram,
+};
+#[cfg(feature = "event")]
+pub use {events::Events, openlcb_event as event};
+#[cfg(feature = "memory")]
+pub use {
+    memory_services::{Memory, MemoryClient, MemoryHandler, MemoryStreams},
+    openlcb_memory as memory,
+};
 #[cfg(feature = "stream")]
 pub use {
-    handle::{Full, Handle},
     openlcb_stream as stream,
     streams::{StreamHandler, Streams},
 };

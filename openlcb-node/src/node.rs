@@ -209,6 +209,10 @@ impl<S: Services> Node<S> {
         if mti.is_addressed() && basic.is_none() {
             match handling {
                 Handling::Taken => {}
+                #[cfg(feature = "datagram")]
+                Handling::Acknowledged(ack) => {
+                    self.owe(Reply::acknowledgement(source, mti, ack), around)
+                }
                 Handling::Rejected(code) => self.reject(message, code, around),
                 Handling::Ignored => {
                     self.owe(Reply::unwanted(source, mti, self.protocols()), around)

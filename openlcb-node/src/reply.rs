@@ -9,7 +9,7 @@ use crate::capacity::Table;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reply {
     pub(crate) peer: Peer,
-    /// The message that is answered: a Protocol Support Inquiry, or one that is rejected.
+    /// The message that is answered: a Protocol Support Inquiry, a datagram, or one that is rejected.
     mti: Mti,
     kind: Kind,
 }
@@ -19,6 +19,8 @@ enum Kind {
     Protocols,
     InteractionRejected(ErrorCode),
     DatagramRejected(ErrorCode),
+    #[cfg(feature = "datagram")]
+    DatagramOk(openlcb_datagram::Ack),
 }
 
 /// The queue of replies, whatever its capacity.
@@ -49,6 +51,15 @@ pub(crate) fn is_for_one_service(mti: Mti) -> bool {
 impl Reply {
     pub(crate) fn protocols(peer: Peer) -> Self {
         Self { peer, mti: Mti::PROTOCOL_SUPPORT_INQUIRY, kind: Kind::Protocols }
+    }
+
+    #[cfg(feature = "datagram")]
+    pub(crate) fn acknowledgement(
+        peer: Peer,
+        mti: Mti,
+        ack: openlcb_datagram::Ack,
+    ) -> Option<Self> {
+        (mti == Mti::DATAGRAM).then_some(Self { peer, mti, kind: Kind::DatagramOk(ack) })
     }
 
     /// The refusal of a message. To refuse a refusal could go on for ever, so that gets none.
@@ -91,6 +102,8 @@ impl Reply {
             Kind::InteractionRejected(code) => {
                 Basic::OptionalInteractionRejected(Failure::new(code, self.mti))
             }
+            #[cfg(feature = "datagram")]
+            Kind::DatagramOk(ack) => return ack.emit(self.peer, outbox),
             Kind::DatagramRejected(code) => {
                 return outbox.addressed(Mti::DATAGRAM_REJECTED, self.peer, &[&code.to_bytes()]);
             }

@@ -91,6 +91,13 @@ pub trait Service: Any {
     fn holds(&self, claim: Claim) -> bool {
         false
     }
+
+    /// The memory that this service adds to the node's, for [`Memory`](crate::Memory) to serve. Of
+    /// two that have a space with one number, only one is reached.
+    #[cfg(feature = "memory")]
+    fn device(&mut self) -> Option<&mut dyn openlcb_memory::Device> {
+        None
+    }
 }
 
 /// What a service did with a message.
@@ -101,6 +108,9 @@ pub enum Handling {
     Ignored,
     /// The service has dealt with it, or will.
     Taken,
+    /// The service has dealt with a datagram, and the node is to acknowledge it.
+    #[cfg(feature = "datagram")]
+    Acknowledged(openlcb_datagram::Ack),
     /// The node is to refuse it: a datagram with Datagram Rejected, and any other addressed message
     /// with Optional Interaction Rejected.
     Rejected(ErrorCode),
@@ -152,6 +162,10 @@ impl Notice<'_> {
 pub enum Claim {
     /// The one datagram that may await this peer's acknowledgement.
     Datagram(Peer),
+    /// The node's calm while a tool is configuring it. To announce the node now would upset the tool.
+    Configuration,
+    /// The stream commands of Memory Configuration.
+    MemoryStreams,
     /// A Source Stream ID, for a stream to this peer.
     SourceStreamId(Peer, u8),
     /// A Destination Stream ID, for a stream from this peer.

@@ -5,14 +5,14 @@ use openlcb_mti::Mti;
 use openlcb_snip::{Field, Info, InfoError};
 
 use crate::capacity::Table;
-use crate::{Capacity, Context, Fixed, Handling, Notice, Service};
+use crate::{Capacity, Claim, Context, Fixed, Handling, Notice, Service};
 
 /// Tells other nodes this node's names. `C` tools can wait for their reply; more are told to retry.
 #[derive(Debug)]
 pub struct Snip<C: Capacity = Fixed<4>> {
-    info: Info,
+    pub(crate) info: Info,
     waiting: Table<Peer, C>,
-    changed: bool,
+    pub(crate) changed: bool,
 }
 
 impl Snip {
@@ -62,12 +62,12 @@ impl<C: Capacity> Service for Snip<C> {
 
     fn handle_notice(&mut self, notice: Notice<'_>, _: &mut Context<'_>) {
         self.waiting.retain(|&peer| !notice.ends(peer));
-        self.changed &= notice != Notice::Initialized;
+        self.changed &= !matches!(notice, Notice::Initialized);
     }
 
     #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
-        if self.changed {
+        if self.changed && !cx.is_claimed(Claim::Configuration) {
             cx.announce();
             return None;
         }

@@ -5,6 +5,8 @@
 use core::any::{Any, TypeId};
 
 use openlcb_core::Instant;
+#[cfg(feature = "memory")]
+use openlcb_memory::Device;
 use openlcb_message::{Envelope, Message, Outbox, Protocols};
 
 use crate::capacity::Table;
@@ -36,6 +38,12 @@ pub struct Boxed(pub(crate) alloc::boxed::Box<dyn Stack + Send>);
 pub trait Siblings {
     fn holds(&self, claim: Claim) -> bool;
     fn find_mut(&mut self, kind: TypeId) -> Option<&mut dyn Any>;
+
+    /// The device that comes after `skip` others. Each that is passed lowers `skip`.
+    #[cfg(feature = "memory")]
+    fn device(&mut self, _skip: &mut usize) -> Option<&mut dyn Device> {
+        None
+    }
 }
 
 /// What the node asks of all its services. Other crates cannot name it.
@@ -75,6 +83,12 @@ impl<S: Service> Siblings for One<S> {
     fn find_mut(&mut self, kind: TypeId) -> Option<&mut dyn Any> {
         (kind == TypeId::of::<S>()).then_some(&mut self.0)
     }
+
+    #[cfg(feature = "memory")]
+    fn device(&mut self, skip: &mut usize) -> Option<&mut dyn Device> {
+        let device = self.0.device()?;
+        (core::mem::replace(skip, skip.wrapping_sub(1)) == 0).then_some(device)
+    }
 }
 
 impl Siblings for Both<'_> {
@@ -84,6 +98,11 @@ impl Siblings for Both<'_> {
 
     fn find_mut(&mut self, kind: TypeId) -> Option<&mut dyn Any> {
         self.0.find_mut(kind).or_else(|| self.1.find_mut(kind))
+    }
+
+    #[cfg(feature = "memory")]
+    fn device(&mut self, skip: &mut usize) -> Option<&mut dyn Device> {
+        self.0.device(skip).or_else(|| self.1.device(skip))
     }
 }
 
@@ -142,6 +161,11 @@ impl<A: Stack, S: Service> Siblings for With<A, S> {
 
     fn find_mut(&mut self, kind: TypeId) -> Option<&mut dyn Any> {
         self.earlier.find_mut(kind).or_else(|| self.last.find_mut(kind))
+    }
+
+    #[cfg(feature = "memory")]
+    fn device(&mut self, skip: &mut usize) -> Option<&mut dyn Device> {
+        self.earlier.device(skip).or_else(|| self.last.device(skip))
     }
 }
 
@@ -218,6 +242,11 @@ mod boxed {
 
         fn find_mut(&mut self, kind: TypeId) -> Option<&mut dyn Any> {
             self.0.find_mut(kind)
+        }
+
+        #[cfg(feature = "memory")]
+        fn device(&mut self, skip: &mut usize) -> Option<&mut dyn Device> {
+            self.0.device(skip)
         }
     }
 

@@ -8,7 +8,7 @@ use crate::{Field, Text};
 /// Six strings that fit their fields. Make one with [`info!`](crate::info) or [`Info::builder`].
 #[derive(Clone, PartialEq, Eq)]
 pub struct Info {
-    /// Each string is at its field's offset, and ends with a NUL.
+    /// The two ACDI spaces, end to end. A tool may have filled a field without ending it with a NUL.
     pub(crate) bytes: [u8; Self::MAX_REPLY],
 }
 
@@ -29,7 +29,14 @@ impl Info {
     pub const MAX_REPLY: usize = 253;
 
     /// Six empty strings.
-    pub const EMPTY: Self = Self { bytes: [0; Self::MAX_REPLY] };
+    pub const EMPTY: Self = {
+        let mut bytes = [0; Self::MAX_REPLY];
+        (bytes[0], bytes[Self::MAX_REPLY - Self::USER_LEN]) = (4, 2);
+        Self { bytes }
+    };
+
+    /// The length of the [user's space](Self::user_space).
+    pub const USER_LEN: usize = 128;
 
     /// Starts with six empty strings.
     pub const fn builder() -> Builder {
@@ -38,7 +45,26 @@ impl Info {
 
     /// One string.
     pub fn get(&self, field: Field) -> Text<'_> {
-        Text::until_nul(self.bytes.get(field.offset()..).unwrap_or_default())
+        Text::until_nul(self.bytes.get(field.offset()..).unwrap_or_default()).cut(field.limit())
+    }
+
+    /// The manufacturer's strings as ACDI space `0xFC` has them.
+    pub fn manufacturer_space(&self) -> &[u8] {
+        self.bytes.get(..Self::MAX_REPLY - Self::USER_LEN).unwrap_or_default()
+    }
+
+    /// The user's strings as ACDI space `0xFB` has them.
+    pub fn user_space(&self) -> &[u8; Self::USER_LEN] {
+        self.bytes.last_chunk().unwrap_or(&[0; Self::USER_LEN])
+    }
+
+    /// Replaces the user's strings with those in the bytes of space `0xFB`.
+    pub fn set_user_space(&mut self, space: &[u8; Self::USER_LEN]) {
+        if let (Some([_, strings @ ..]), [_, new @ ..]) =
+            (self.bytes.last_chunk_mut::<{ Self::USER_LEN }>(), space)
+        {
+            *strings = *new;
+        }
     }
 
     /// Replaces one string. On an error nothing changes.

@@ -1,17 +1,35 @@
 //! The node that `olcb node` runs, and that the built-in layout is made of.
 
+mod lines;
 mod sink;
+mod state;
+mod store;
 
-use openlcb_node::{Growing, Node, NodeId, Services, Snip, Streams};
+use openlcb_node::event::Slot;
+use openlcb_node::{Acdi, BoxedNode, Events, Growing, Memory, MemoryStreams, Node, Snip, Streams};
 use openlcb_snip::Info;
 
+use self::lines::Lines;
 use self::sink::Sink;
+pub(crate) use self::state::State;
+pub(crate) use self::store::Store;
 
 pub(crate) const MOST_STREAMS: usize = 1024;
 
-/// A node with every service.
-pub(crate) fn node(id: NodeId, info: Info, streams: usize) -> Node<impl Services + Send> {
-    Node::with_capacity::<Growing<256>>(id)
-        .with(Snip::with_capacity::<Growing<256>>(info))
+/// A configurable I/O node with every service. It takes up to `streams` streams at a time, and with
+/// zero it does not have the protocol.
+pub(crate) fn node(store: &Store, info: Info, streams: usize) -> BoxedNode {
+    let node = Node::with_capacity::<Growing<256>>(store.state().id)
+        .with(Acdi::stored_in(Snip::with_capacity::<Growing<256>>(info), store.names()))
+        .with(
+            Events::with_slots(Lines::new(store.clone()), [Slot::EMPTY; lines::EVENTS])
+                .configurable(),
+        )
+        .with(Memory::with_capacity::<Growing<256>>());
+    if streams == 0 {
+        return node.boxed();
+    }
+    node.with(MemoryStreams::with_capacity::<Growing<16>>())
         .with(Streams::with_capacity::<Growing<MOST_STREAMS>>(Sink::new(streams)))
+        .boxed()
 }

@@ -1,19 +1,26 @@
 //! `olcb node`: runs a node.
 
+use std::path::PathBuf;
 use std::task::Poll;
 
 use anyhow::{Context, bail};
 use openlcb_net::Runner;
 use openlcb_node::NodeId;
-use openlcb_snip::Field;
+use openlcb_snip::{Field, Info};
 
 use super::stop_signal;
+use crate::board::{self, State, Store};
 use crate::link::{IdArgs, LinkArgs};
-use crate::{UsageError, board, layout};
+use crate::{UsageError, layout};
 
-/// Runs a node with every service, until stopped
+/// Runs a configurable I/O node with every service, until stopped
+///
+/// It has four lines that events switch on and off, a CDI by which tools configure them, and it
+/// takes streams and logs their length.
 #[derive(Debug, clap::Args)]
-#[command(after_help = "Example:\n  olcb node --connect localhost --name \"Test bench\"")]
+#[command(
+    after_help = "Example:\n  olcb node --connect localhost --name \"Test bench\" --state bench.state"
+)]
 pub(crate) struct Args {
     /// The node's name, up to 62 bytes
     #[arg(long)]
@@ -24,9 +31,12 @@ pub(crate) struct Args {
     /// Be a Simple node, which needs only the Simple subset of global messages
     #[arg(long)]
     simple: bool,
-    /// How many streams to take at a time
+    /// Keep the Node ID, the names and the settings in this file
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+    /// How many streams to take at a time; with 0 the node has no streams at all
     #[arg(long, value_name = "N", default_value_t = 1024)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..=board::MOST_STREAMS as i64))]
+    #[arg(value_parser = clap::value_parser!(u16).range(0..=board::MOST_STREAMS as i64))]
     streams: u16,
     #[command(flatten)]
     id: IdArgs,
@@ -35,19 +45,28 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
-    let mut info = layout::info("olcb node");
-    for (field, text) in [(Field::UserName, args.name), (Field::UserDescription, args.description)]
+    let saved = args.state.as_deref().map(Store::load).transpose()?.flatten();
+    let saved_id = saved.as_ref().map(|state| state.id);
+    if let (Some(saved), Some(given)) = (saved_id, args.id.get())
+        && saved != given
     {
-        let text = text.unwrap_or_default();
-        info.set(field, &text).map_err(|error| UsageError(error.to_string()))?;
+        bail!(
+            "the state file belongs to node {saved}, not {given}; leave out --id, or name another file"
+        );
     }
+    let info = names(&args, saved.as_ref())?;
     let stop = stop_signal()?;
     let (runner, _layout) = args.link.runner().await?;
     let serve = async {
-        let id = runner.join(args.id.get(), |id| {
-            board::node(id, info.clone(), args.streams.into()).simple(args.simple)
+        let mut store = None;
+        let id = runner.join(saved_id.or(args.id.get()), |id| {
+            let mut state = saved.clone().unwrap_or_else(|| State::new(id, &info));
+            state.names = *info.user_space();
+            let store = store.insert(Store::new(state, args.state.clone()));
+            board::node(store, info.clone(), args.streams.into()).simple(args.simple)
         });
         let id = id.await.context("cannot join the network")?;
+        store.as_ref().map(Store::save).transpose()?;
         tracing::info!("node {id} is on the network");
         watch(&runner, id).await
     };
@@ -57,6 +76,20 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     };
     runner.shutdown().await;
     result
+}
+
+/// The names on the command line, or else those that were saved.
+fn names(args: &Args, saved: Option<&State>) -> Result<Info, UsageError> {
+    let mut info = layout::info("olcb node");
+    saved.inspect(|state| info.set_user_space(&state.names));
+    for (field, text) in
+        [(Field::UserName, &args.name), (Field::UserDescription, &args.description)]
+    {
+        if let Some(text) = text {
+            info.set(field, text).map_err(|error| UsageError(error.to_string()))?;
+        }
+    }
+    Ok(info)
 }
 
 /// Shows a duplicate Node ID to the user (Message Network 3.5.4).

@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use openlcb_node::snip::{self, Info};
-use openlcb_node::{Browser, Growing, Node, NodeId, Snip, Streams};
+use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams};
 
 use super::{Client, HostBrowser};
+use crate::memory::{HostMemory, Jobs};
 use crate::stream::{HostStreams, Pipes};
 use crate::{Error, Runner};
 
@@ -53,6 +54,8 @@ impl ClientBuilder {
             Node::with_capacity::<Growing<256>>(id)
                 .with(Snip::with_capacity::<Growing<256>>(self.info.clone()))
                 .with(browser)
+                .with(crate::events::service())
+                .with::<HostMemory>(MemoryClient::with_capacity(Jobs::default()))
                 .with::<HostStreams>(Streams::with_capacity(Pipes::default()))
         });
         Ok(Client { id: id.await?, runner: runner.clone() })

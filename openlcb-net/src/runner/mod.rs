@@ -121,6 +121,10 @@ impl Runner {
         self.closed().await;
     }
 
+    pub(crate) fn check_link(&self) -> Result<(), Error> {
+        lock(&self.shared().state).down.clone().map_or(Ok(()), Err)
+    }
+
     pub(crate) fn poll_service<S: Service, T>(
         &self,
         cx: &Context<'_>,

@@ -1,0 +1,69 @@
+//! The Memory Configuration protocol of OpenLCB: reading and writing a node's settings.
+//!
+//! - A node's memory is a [`Device`] with numbered [`Space`]s. [`Server`] answers the commands that
+//!   travel in datagrams, and a [`Transfer`] serves one read or write by stream.
+//! - A tool runs a [`Job`] as an [`Operation`], which takes any length.
+//! - [`Command`] and [`Reply`] read and write the datagrams.
+//!
+//! ```
+//! use openlcb_core::NodeId;
+//! use openlcb_memory::{CONFIGURATION, Mapped, Ram, Response, Server};
+//!
+//! let mut device = Mapped::new(CONFIGURATION, Ram::new([0; 16]));
+//! let (mut server, id) = (Server::new(), NodeId::new([2, 1, 0x0D, 0, 0, 1]));
+//!
+//! let write = [0x20, 0x01, 0, 0, 0, 2, 0xAB];
+//! assert_eq!(server.handle(&write, id, &mut device), Response::Done);
+//! assert_eq!(device.get().bytes()[2], 0xAB);
+//! ```
+//!
+//! The `embedded-storage` feature adds `Stored`, a space in flash or EEPROM.
+#![no_std]
+
+mod client;
+mod command;
+mod device;
+mod location;
+mod reply;
+mod server;
+mod space;
+#[cfg(feature = "embedded-storage")]
+mod stored;
+mod transfer;
+
+pub use client::{Job, MemoryError, Operation, Outcome, Payload, Transport};
+pub use command::Command;
+pub use device::{Device, Mapped};
+pub use location::Location;
+pub use reply::{Options, Reply, SpaceInfo};
+pub use server::{Response, Server};
+pub use space::{CdiText, Ram, ReadOnly, Space};
+#[cfg(feature = "embedded-storage")]
+pub use stored::Stored;
+pub use transfer::Transfer;
+
+use openlcb_message::ErrorCode;
+
+/// The first byte of every datagram of this protocol.
+pub const CONTENT_TYPE: u8 = 0x20;
+
+/// The space of the Configuration Description Information.
+pub const CDI: u8 = 0xFF;
+/// The space of all memory.
+pub const ALL_MEMORY: u8 = 0xFE;
+/// The space of the settings.
+pub const CONFIGURATION: u8 = 0xFD;
+/// The ACDI space of the manufacturer's strings.
+pub const ACDI_MANUFACTURER: u8 = 0xFC;
+/// The ACDI space of the user's strings.
+pub const ACDI_USER: u8 = 0xFB;
+
+/// The node has no such space.
+pub const UNKNOWN_SPACE: ErrorCode = ErrorCode::new(0x1081);
+/// The address is outside the space.
+pub const OUT_OF_BOUNDS: ErrorCode = ErrorCode::new(0x1082);
+/// The space cannot be written.
+pub const READ_ONLY: ErrorCode = ErrorCode::new(0x1083);
+
+/// The most data in one datagram.
+const MAX_DATA: usize = 64;
