@@ -1,0 +1,92 @@
+//! From bytes to fields: the text, then an outline with each element once, then its expansion.
+
+mod expand;
+mod outline;
+mod source;
+mod variable;
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+use core::ops::RangeInclusive;
+
+use roxmltree::{Document, Node};
+pub(crate) use source::decode;
+
+use crate::{Cdi, CdiError, Field, Identification};
+
+pub(crate) fn read(text: &str) -> Result<(Identification, Vec<Field>), CdiError> {
+    check_attributes(text)?;
+    let document = Document::parse(text).map_err(|error| match error {
+        roxmltree::Error::DtdDetected => CdiError::Doctype,
+        roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
+            CdiError::Xml("it is cut off before </cdi>".into())
+        }
+        other => CdiError::Xml(other.to_string()),
+    })?;
+    // Everything after this may recurse.
+    if document
+        .descendants()
+        .any(|node| node.is_element() && node.ancestors().nth(Cdi::MAX_DEPTH + 1).is_some())
+    {
+        return Err(CdiError::TooDeep);
+    }
+    let root = document.root_element();
+    if !root.has_tag_name("cdi") {
+        return Err(CdiError::Root(root.tag_name().name().into()));
+    }
+    let identification = child(root, "identification").map(|node| Identification {
+        manufacturer: prose(node, "manufacturer"),
+        model: prose(node, "model"),
+        hardware_version: prose(node, "hardwareVersion"),
+        software_version: prose(node, "softwareVersion"),
+    });
+    Ok((identification.unwrap_or_default(), expand::fields(&outline::segments(root)?)?))
+}
+
+/// The XML parser's work grows with the square of both counts, so they are bounded beforehand.
+fn check_attributes(text: &str) -> Result<(), CdiError> {
+    // No tag holds a second `<`, so this never counts too few.
+    let attributes = |tag: &str| {
+        tag.split('=').skip(1).filter(|rest| rest.trim_start().starts_with(['"', '\''])).count()
+    };
+    let most = text.split('<').map(attributes).max().unwrap_or(0);
+    if most.max(text.matches("xmlns").count()) > Cdi::MAX_ATTRIBUTES {
+        return Err(CdiError::TooManyAttributes);
+    }
+    Ok(())
+}
+
+fn child<'a, 'i>(node: Node<'a, 'i>, name: &str) -> Option<Node<'a, 'i>> {
+    node.children().find(|child| child.has_tag_name(name))
+}
+
+/// The text directly in an element, as it stands.
+fn own_text(node: Node<'_, '_>) -> String {
+    node.children().filter(Node::is_text).filter_map(|text| text.text()).collect()
+}
+
+/// The text of the child `name` for people to read: on one line, and with that inside any markup.
+fn prose(node: Node<'_, '_>, name: &str) -> String {
+    let nodes = child(node, name).into_iter().flat_map(|child| child.descendants());
+    let text: String = nodes.filter(Node::is_text).filter_map(|text| text.text()).collect();
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// An attribute that decides addresses, where a guess would have the wrong memory written.
+fn number(
+    node: Node<'_, '_>,
+    name: &'static str,
+    default: Option<i64>,
+    range: RangeInclusive<i64>,
+) -> Result<i64, CdiError> {
+    let number = node.attribute(name).map_or(default, |text| text.trim().parse().ok());
+    number.filter(|number| range.contains(number)).ok_or_else(|| CdiError::Attribute {
+        line: node.document().text_pos_at(node.range().start).row as usize,
+        name,
+        min: *range.start(),
+        max: *range.end(),
+    })
+}
+
+/// The schema stops at 31 bits, but addresses have 32.
+const LARGEST: i64 = u32::MAX as i64;
