@@ -1,42 +1,96 @@
 //! The options that say how to reach a network, and as whom.
 
+use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::Context;
-use openlcb_net::{Client, Runner, Wire};
+use openlcb_net::{Client, Endpoint, Error, Runner, Wire};
 use openlcb_node::NodeId;
 
 use crate::UsageError;
+use crate::endpoints::{Link, SettingArgs};
 use crate::layout::{self, Layout, SimArgs};
+
+const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), --serial PATH, \
+                       --can IFACE or --sim";
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Link (choose one)")]
+#[command(group(clap::ArgGroup::new("link").args(["connect", "serial", "can", "sim"])))]
 pub(crate) struct LinkArgs {
-    /// A GridConnect hub over TCP; the port is 12021 unless given [env: OLCB_CONNECT]
-    #[arg(long, value_name = "HOST[:PORT]", conflicts_with = "sim")]
+    /// A GridConnect hub over TCP; the port is 12021 unless given, and `mdns` or `mdns:NAME` looks
+    /// for one [env: OLCB_CONNECT]
+    #[arg(long, value_name = "HOST[:PORT]")]
     connect: Option<String>,
+    /// A GridConnect adapter on a serial port
+    #[arg(long, value_name = "PATH")]
+    serial: Option<PathBuf>,
+    /// A SocketCAN interface (Linux)
+    #[arg(long, value_name = "IFACE")]
+    can: Option<String>,
     #[command(flatten)]
     sim: SimArgs,
+    #[command(flatten)]
+    settings: SettingArgs,
+}
+
+/// What is behind an open link.
+pub(crate) enum Source {
+    Endpoint(Endpoint),
+    /// A simulated layout lasts as long as its handle.
+    Layout(Layout),
 }
 
 impl LinkArgs {
-    /// Opens the link. A simulated layout lasts as long as its handle.
-    pub(crate) async fn wire(&self) -> anyhow::Result<(Wire, Option<Layout>)> {
+    /// Opens the link.
+    pub(crate) async fn wire(&self) -> anyhow::Result<(Wire, Source)> {
+        let link = self.link()?;
         if let Some((wire, layout)) = self.sim.start()? {
-            return Ok((wire, Some(layout)));
+            return Ok((wire, Source::Layout(layout)));
         }
-        // Read here, so that it yields to any link on the command line.
-        let from_environment = || std::env::var("OLCB_CONNECT").ok().filter(|it| !it.is_empty());
-        let address = self.connect.clone().or_else(from_environment).ok_or_else(|| {
-            UsageError("no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), or --sim".into())
-        })?;
-        let wire = Wire::connect(&address).await;
-        Ok((wire.context("no connection; check that a hub is running at that address")?, None))
+        let Link { endpoint, advice } = link.ok_or_else(|| UsageError(NO_LINK.into()))?;
+        Ok((endpoint.open().await.context(advice)?, Source::Endpoint(endpoint)))
     }
 
+    /// A runner that ends when the link fails.
     pub(crate) async fn runner(&self) -> anyhow::Result<(Runner, Option<Layout>)> {
-        let (wire, layout) = self.wire().await?;
-        Ok((Runner::spawn(wire), layout))
+        Ok(match self.wire().await? {
+            (wire, Source::Layout(layout)) => (Runner::spawn(wire), Some(layout)),
+            (wire, Source::Endpoint(_)) => (Runner::spawn(wire), None),
+        })
+    }
+
+    /// A runner that reconnects. Wait for it with [`despite_outages`].
+    pub(crate) async fn lasting_runner(&self) -> anyhow::Result<(Runner, Option<Layout>)> {
+        let link = self.link()?;
+        if let Some((wire, layout)) = self.sim.start()? {
+            return Ok((Runner::spawn(wire), Some(layout)));
+        }
+        let Link { endpoint, advice } = link.ok_or_else(|| UsageError(NO_LINK.into()))?;
+        Ok((Runner::connect(endpoint).await.context(advice)?, None))
+    }
+
+    fn link(&self) -> Result<Option<Link>, UsageError> {
+        // Read here, so that it yields to any link on the command line.
+        let from_environment = std::env::var("OLCB_CONNECT")
+            .ok()
+            .filter(|it| !it.is_empty() && self.serial.is_none() && self.can.is_none());
+        let connect = self.connect.clone().or(from_environment);
+        let (serial, can) = (self.serial.as_slice(), self.can.as_slice());
+        Ok(self.settings.links(connect.as_slice(), serial, can)?.pop())
+    }
+}
+
+/// Makes `call` again each time that the link has been down and is back.
+pub(crate) async fn despite_outages<T, F: Future<Output = Result<T, Error>>>(
+    runner: &Runner,
+    mut call: impl FnMut() -> F,
+) -> Result<T, Error> {
+    loop {
+        match call().await {
+            Err(Error::LinkDown(_)) => runner.connected().await?,
+            result => return result,
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 mod board;
 mod capture;
 mod commands;
+mod endpoints;
 mod explain;
 mod files;
 mod layout;

@@ -73,7 +73,12 @@ impl Error {
         Self::LinkDown(source.into())
     }
 
-    pub(crate) fn closed_by_peer() -> Self {
-        Self::link_down(io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it"))
+    /// What the system said, for a log line that names the link already.
+    pub(crate) fn cause(&self) -> &dyn std::error::Error {
+        std::error::Error::source(self).unwrap_or(self)
     }
+}
+
+pub(crate) fn closed_by_peer() -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, "the other end closed it")
 }

@@ -1,6 +1,7 @@
 //! OpenLCB on a PC, under tokio.
 //!
-//! - A [`Wire`] is a connection that carries CAN frames.
+//! - A [`Wire`] is a connection that carries CAN frames, and an [`Endpoint`] says how to open one:
+//!   over TCP or, with the features `serial`, `socketcan` and `mdns`, in other ways.
 //! - A [`Runner`] runs any number of [`Node`](node::Node)s on a wire.
 //! - A [`Client`] is a node that asks others questions. Its calls can run side by side, and
 //!   dropping one cancels it.
@@ -31,6 +32,8 @@ mod codec;
 mod error;
 mod events;
 mod hub;
+#[cfg(feature = "mdns")]
+mod mdns;
 mod memory;
 mod runner;
 mod stream;
@@ -42,11 +45,15 @@ pub use client::{Client, ClientBuilder, NodeSummary};
 pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;
 pub use events::{Event, EventListener, Identified};
-pub use hub::Hub;
+pub use hub::{Hub, HubBuilder, ParseSubnetError, Subnet};
+#[cfg(feature = "mdns")]
+pub use mdns::Advertisement;
 pub use memory::RemoteMemory;
 pub use runner::Runner;
 pub use stream::{StreamListener, StreamReader, StreamWriter};
-pub use wire::{DEFAULT_PORT, Wire};
+#[cfg(feature = "serial")]
+pub use wire::Adapter;
+pub use wire::{DEFAULT_PORT, Endpoint, Wire};
 
 /// Locks `mutex` even if a caller's closure panicked while holding it.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

@@ -7,7 +7,7 @@ use std::time::{Duration, SystemTime};
 use super::stop_signal;
 use crate::capture::Time;
 use crate::explain::{FormatArgs, Printer};
-use crate::link::LinkArgs;
+use crate::link::{LinkArgs, Source};
 
 /// How often a quiet link is checked for messages that will never be finished.
 const TICK: Duration = Duration::from_millis(500);
@@ -15,7 +15,8 @@ const TICK: Duration = Duration::from_millis(500);
 /// Explains live traffic, message by message, and sends nothing
 ///
 /// A Node ID is shown once its node has given it. OpenMRN's hub passes addressed frames only toward
-/// their node, so behind it you miss other nodes' conversations; `olcb hub` passes everything.
+/// their node, so behind it you miss other nodes' conversations; `olcb hub` passes everything. A
+/// link that fails is opened again.
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  olcb monitor --connect localhost")]
 pub(crate) struct Args {
@@ -30,7 +31,7 @@ pub(crate) struct Args {
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let mut stop = pin!(stop_signal()?);
-    let (mut wire, _layout) = args.link.wire().await?;
+    let (mut wire, source) = args.link.wire().await?;
     let mut printer = Printer::new(args.format.format(), io::stdout().lock());
     let mut left = args.count.unwrap_or(u64::MAX);
     let now = || Time::from(SystemTime::now());
@@ -49,7 +50,19 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
                     }
                     printer.flush()?;
                 }
-                Err(error) => result = Err(error.into()),
+                Err(error) => match &source {
+                    Source::Endpoint(endpoint) => {
+                        let mut reopened = pin!(endpoint.reopen(wire, &error));
+                        wire = loop {
+                            tokio::select! {
+                                wire = &mut reopened => break wire,
+                                () = tokio::time::sleep(TICK) => printer.tick(now())?,
+                                () = &mut stop => return Ok(printer.finish()?),
+                            }
+                        };
+                    }
+                    Source::Layout(_) => result = Err(error.into()),
+                },
             },
             () = tokio::time::sleep(TICK) => printer.tick(now())?,
             () = &mut stop => break,

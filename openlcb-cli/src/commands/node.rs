@@ -1,5 +1,6 @@
 //! `olcb node`: runs a node.
 
+use std::cell::Cell;
 use std::path::PathBuf;
 use std::task::Poll;
 
@@ -10,7 +11,7 @@ use openlcb_snip::{Field, Info};
 
 use super::stop_signal;
 use crate::board::{self, State, Store};
-use crate::link::{IdArgs, LinkArgs};
+use crate::link::{IdArgs, LinkArgs, despite_outages};
 use crate::{UsageError, layout};
 
 /// Runs a configurable I/O node with every service, until stopped
@@ -56,17 +57,19 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     }
     let info = names(&args, saved.as_ref())?;
     let stop = stop_signal()?;
-    let (runner, _layout) = args.link.runner().await?;
+    let (runner, _layout) = args.link.lasting_runner().await?;
     let serve = async {
-        let mut store = None;
-        let id = runner.join(saved_id.or(args.id.get()), |id| {
+        let store = Cell::new(None);
+        let node = |id| {
             let mut state = saved.clone().unwrap_or_else(|| State::new(id, &info));
             state.names = *info.user_space();
-            let store = store.insert(Store::new(state, args.state.clone()));
-            board::node(store, info.clone(), args.streams.into()).simple(args.simple)
-        });
+            let made = Store::new(state, args.state.clone());
+            store.set(Some(made.clone()));
+            board::node(&made, info.clone(), args.streams.into()).simple(args.simple)
+        };
+        let id = despite_outages(&runner, || runner.join(saved_id.or(args.id.get()), node));
         let id = id.await.context("cannot join the network")?;
-        store.as_ref().map(Store::save).transpose()?;
+        store.take().as_ref().map(Store::save).transpose()?;
         tracing::info!("node {id} is on the network");
         watch(&runner, id).await
     };
@@ -95,8 +98,9 @@ fn names(args: &Args, saved: Option<&State>) -> Result<Info, UsageError> {
 /// Shows a duplicate Node ID to the user (Message Network 3.5.4).
 async fn watch(runner: &Runner, id: NodeId) -> anyhow::Result<()> {
     let ready = |is: bool| if is { Poll::Ready(()) } else { Poll::Pending };
-    runner.wait_for_node(id, |node| ready(node.has_duplicate())).await?;
+    despite_outages(runner, || runner.wait_for_node(id, |node| ready(node.has_duplicate())))
+        .await?;
     tracing::warn!("another node has the ID {id}");
-    runner.wait_for_node(id, |node| ready(node.is_silenced())).await?;
+    despite_outages(runner, || runner.wait_for_node(id, |node| ready(node.is_silenced()))).await?;
     bail!("another node on this segment has the ID {id}; choose another with --id")
 }

@@ -1,75 +1,139 @@
 //! Joining wires into one network.
 
+mod builder;
+mod door;
+mod intake;
+mod opening;
 mod port;
 mod queues;
+mod subnet;
 
 use std::net::SocketAddr;
 use std::sync::Arc;
 use std::time::Duration;
 
-use tokio::net::TcpListener;
+use tokio::sync::watch;
+use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
+pub use self::builder::HubBuilder;
+use self::door::Door;
+use self::port::Port;
 use self::queues::Queues;
-use crate::wire::with_port;
-use crate::{Error, Wire};
+pub use self::subnet::{ParseSubnetError, Subnet};
+use crate::wire::tcp;
+use crate::{Endpoint, Error, Wire};
+
+/// The time for each of the two steps of a shutdown.
+const FAREWELL_TIMEOUT: Duration = Duration::from_millis(1500);
 
 /// Passes each frame from one wire to all the others, whole and in order.
 ///
 /// Each wire has a bounded queue, and a full one makes the senders wait. A TCP client that keeps
-/// them waiting for half a second is dropped, so nobody else loses a frame. Dropping the hub closes
-/// its wires and listeners.
-#[derive(Debug, Default)]
+/// them waiting for half a second is dropped, so nobody else loses a frame. Any other wire may be
+/// as slow as it likes, and is closed only when it has taken no byte for 10 seconds. Dropping the
+/// hub closes its wires and listeners at once.
+#[derive(Debug)]
 pub struct Hub {
-    queues: Arc<Queues>,
+    shared: Arc<Shared>,
+    door: Arc<Door>,
+}
+
+#[derive(Debug, Default)]
+struct Shared {
+    queues: Queues,
+    /// Nothing more is accepted or read.
+    closing: CancellationToken,
+    /// A wire is closed once its queue is empty.
+    draining: CancellationToken,
+    /// Every task ends.
     stop: CancellationToken,
+    /// Each port holds a receiver of the first while it reads, and of the second while it exists.
+    reading: watch::Sender<()>,
+    open: watch::Sender<()>,
 }
 
 impl Hub {
-    /// A hub without wires.
+    /// A hub without wires, with the defaults of [`HubBuilder`].
     pub fn new() -> Self {
-        Self::default()
+        Self::builder().build()
+    }
+
+    /// Starts on a hub with other rules for its clients.
+    pub fn builder() -> HubBuilder {
+        HubBuilder::default()
     }
 
     /// Accepts GridConnect clients at `HOST` or `HOST:PORT`, and returns the address in use.
+    ///
+    /// A connection that opens with an HTTP request or a TLS handshake is closed before any of its
+    /// frames is passed on, because any web page can make a browser send one.
     pub async fn listen(&self, address: &str) -> Result<SocketAddr, Error> {
-        let address = with_port(address);
-        let listener = TcpListener::bind(&address).await;
-        let listener = listener.map_err(|error| Error::open(&address, error))?;
+        let address = tcp::with_port(address);
+        let listener = tcp::listen(&address).await.map_err(|error| Error::open(&address, error))?;
         let local = listener.local_addr().map_err(|error| Error::open(&address, error))?;
-        let (queues, stop) = (Arc::clone(&self.queues), self.stop.clone());
-        tokio::spawn(self.stop.clone().run_until_cancelled_owned(async move {
-            loop {
-                match listener.accept().await.and_then(|(stream, _)| Wire::tcp(stream)) {
-                    Ok(wire) => port::spawn(&queues, wire, true, &stop),
-                    Err(error) => {
-                        tracing::warn!("cannot accept a client: {error}");
-                        // Running out of descriptors would otherwise spin.
-                        tokio::time::sleep(Duration::from_millis(100)).await;
-                    }
-                }
-            }
-        }));
+        let accept = Arc::clone(&self.door).accept(listener, Arc::clone(&self.shared));
+        self.shared.spawn(self.shared.closing.clone().run_until_cancelled_owned(accept));
         Ok(local)
     }
 
-    /// Adds a wire. However slow it is, it is waited for and not dropped.
+    /// Adds a wire, until it ends.
     ///
     /// # Panics
     ///
     /// Outside a tokio runtime.
     pub fn attach(&self, wire: Wire) {
-        port::spawn(&self.queues, wire, false, &self.stop);
+        self.shared.spawn(Port::link(&self.shared, &wire).serve_once(wire));
+    }
+
+    /// Opens `endpoint` and adds its wire.
+    ///
+    /// Only this first try must succeed. When the wire fails later, the hub
+    /// [reopens](Endpoint::reopen) it, and keeps no frames for it meanwhile.
+    pub async fn connect(&self, endpoint: Endpoint) -> Result<(), Error> {
+        let mut wire = endpoint.open().await?;
+        let shared = Arc::clone(&self.shared);
+        let mut port = Port::link(&shared, &wire);
+        self.shared.spawn(async move {
+            while let Err(error) = port.serve(&mut wire).await {
+                let error = Error::link_down(error);
+                wire = shared.closing.run_until_cancelled(endpoint.reopen(wire, &error)).await?;
+                port = Port::link(&shared, &wire);
+            }
+            Some(())
+        });
+        Ok(())
     }
 
     /// How many wires and clients there are.
     pub fn wires(&self) -> usize {
-        self.queues.len()
+        self.shared.queues.len()
+    }
+
+    /// Stops reading, delivers the frames that have been read and closes every wire, within three
+    /// seconds.
+    pub async fn shutdown(self) {
+        self.shared.closing.cancel();
+        _ = timeout(FAREWELL_TIMEOUT, self.shared.reading.closed()).await;
+        self.shared.draining.cancel();
+        _ = timeout(FAREWELL_TIMEOUT, self.shared.open.closed()).await;
+    }
+}
+
+impl Default for Hub {
+    fn default() -> Self {
+        Self::new()
     }
 }
 
 impl Drop for Hub {
     fn drop(&mut self) {
-        self.stop.cancel();
+        self.shared.stop.cancel();
+    }
+}
+
+impl Shared {
+    fn spawn(&self, task: impl Future<Output: Send> + Send + 'static) {
+        tokio::spawn(self.stop.clone().run_until_cancelled_owned(task));
     }
 }

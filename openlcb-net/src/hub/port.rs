@@ -1,66 +1,147 @@
-//! The task that serves one of a hub's wires.
+//! Serving one of a hub's wires.
 
-use std::convert::Infallible;
-use std::sync::Arc;
+use std::future::pending;
+use std::io::{self, ErrorKind};
+use std::{mem, pin::pin, sync::Arc};
 
 use bytes::BytesMut;
-use tokio::io::AsyncWriteExt;
-use tokio_util::sync::CancellationToken;
+use tokio::sync::{OwnedSemaphorePermit, watch};
 
-use super::queues::Queues;
-use crate::wire::fill;
-use crate::{Error, GridConnectCodec, Wire};
+use super::Shared;
+use super::intake::Intake;
+use super::opening::Opening;
+use super::queues::Signals;
+use crate::Wire;
+use crate::wire::Writer;
 
-pub(super) fn spawn(queues: &Arc<Queues>, wire: Wire, droppable: bool, stop: &CancellationToken) {
-    let (queues, stop) = (Arc::clone(queues), stop.clone());
-    let port = queues.add(droppable);
-    let Wire { name, mut reader, mut writer, mut codec, mut input } = wire;
-    let line_ends = codec.has_line_ends();
-    tracing::info!("{name} joined");
+/// A client's socket holds far more, and there may be a thousand of them.
+const CLIENT_HIGH_WATER: usize = 8 * 1024;
+/// A bus does not wait while another wire holds the hub up, and the system keeps only a fraction of
+/// a second of it. This much lasts until a dead wire is given up.
+const BUS_READ_AHEAD: usize = 512 * 1024;
 
-    tokio::spawn(async move {
-        // Frames are read and written again, so that only whole and well-formed ones are passed on.
+/// A wire's place in the hub. It has a queue from the moment that it is made.
+pub(super) struct Port {
+    shared: Arc<Shared>,
+    signals: Arc<Signals>,
+    is_bus: bool,
+    /// Only a client has one.
+    seat: Option<OwnedSemaphorePermit>,
+    reading: Option<watch::Receiver<()>>,
+    _open: watch::Receiver<()>,
+}
+
+impl Port {
+    pub(super) fn link(shared: &Arc<Shared>, wire: &Wire) -> Self {
+        Self::new(shared, wire, shared.queues.add(wire.high_water(), false), None)
+    }
+
+    pub(super) fn client(shared: &Arc<Shared>, wire: &Wire, seat: OwnedSemaphorePermit) -> Self {
+        Self::new(shared, wire, shared.queues.add(CLIENT_HIGH_WATER, true), Some(seat))
+    }
+
+    fn new(
+        shared: &Arc<Shared>,
+        wire: &Wire,
+        signals: Arc<Signals>,
+        seat: Option<OwnedSemaphorePermit>,
+    ) -> Self {
+        tracing::info!("{} joined", wire.name);
+        let (reading, _open) = (Some(shared.reading.subscribe()), shared.open.subscribe());
+        Self { shared: Arc::clone(shared), signals, is_bus: wire.is_bus, seat, reading, _open }
+    }
+
+    /// Serves a wire that will not be opened again.
+    pub(super) async fn serve_once(self, mut wire: Wire) {
+        match self.serve(&mut wire).await {
+            Err(error) if matches!(error.kind(), ErrorKind::TimedOut | ErrorKind::InvalidData) => {
+                tracing::warn!("dropped {}: {error}", wire.name);
+            }
+            Err(error) => tracing::info!("{} left: {error}", wire.name),
+            Ok(()) => {}
+        }
+    }
+
+    /// Runs until the wire fails, or the hub has shut down and closed it.
+    pub(super) async fn serve(mut self, wire: &mut Wire) -> io::Result<()> {
+        let reading = self.reading.take();
+        let line_ends = wire.codec.has_line_ends();
+        let opening = if self.seat.is_some() { Opening::START } else { Opening::Passed };
+        let (reader, codec) = (&mut wire.reader, &mut wire.codec);
+        let mut intake = Intake { reader, codec, opening, text: BytesMut::new() };
+        intake.decode(&mem::take(&mut wire.input))?;
         let read = async {
-            let (canonical, mut text) = (GridConnectCodec::new(), BytesMut::new());
-            loop {
-                let mut rest = input.as_ref();
-                while let Some(frame) = codec.next(&mut rest) {
-                    canonical.write(&frame, &mut text);
-                }
-                if !text.is_empty() {
-                    queues.broadcast(&port, &text).await;
-                }
-                text.clear();
-                input.clear();
-                if let Err(error) = fill(&mut reader, &mut input).await {
-                    return error;
-                }
-            }
-        };
-        let write = async {
-            let mut text = BytesMut::new();
-            loop {
-                queues.take(&port, &mut text).await;
-                if !line_ends {
-                    text = text.iter().filter(|&&byte| byte != b'\n').collect();
-                }
-                if writer.write_all(&text).await.is_err() {
-                    // What the wire has already sent is still read to its end.
-                    queues.remove(&port);
-                    return std::future::pending::<Infallible>().await;
-                }
-                text.clear();
-            }
+            self.read(intake).await?;
+            drop(reading);
+            pending().await
         };
         tokio::select! {
-            error = read => match error {
-                Error::LinkDown(cause) => tracing::info!("{name} left: {cause}"),
-                error => tracing::info!("{name} left: {error}"),
-            },
-            never = write => match never {},
-            () = port.dropped.notified() => tracing::warn!("dropped {name}: it stopped reading"),
-            () = stop.cancelled() => {}
+            result = read => result,
+            result = self.write(&mut wire.writer, line_ends) => result,
+            () = self.signals.dropped.notified() => {
+                Err(io::Error::new(ErrorKind::TimedOut, "it stopped reading"))
+            }
+        }?;
+        _ = wire.close(&[]).await;
+        Ok(())
+    }
+
+    /// Passes frames on until the hub is closing. Those that came before an error are passed on too.
+    async fn read(&self, mut intake: Intake<'_>) -> io::Result<()> {
+        let closing = &self.shared.closing;
+        let ahead = if self.is_bus { BUS_READ_AHEAD } else { 0 };
+        let mut outcome = Ok(());
+        loop {
+            while !intake.text.is_empty() {
+                let text = mem::take(&mut intake.text);
+                let mut sent = pin!(self.shared.queues.broadcast(&self.signals, &text));
+                loop {
+                    let more = outcome.is_ok() && intake.text.len() < ahead;
+                    tokio::select! {
+                        biased;
+                        () = &mut sent => break,
+                        read = intake.read(), if more && !closing.is_cancelled() => outcome = read,
+                    }
+                }
+            }
+            outcome?;
+            outcome = tokio::select! {
+                biased;
+                () = closing.cancelled() => return Ok(()),
+                read = intake.read() => read,
+            };
         }
-        queues.remove(&port);
-    });
+    }
+
+    /// Empties the queue, until it is empty and the hub is draining.
+    async fn write(&self, writer: &mut Writer, line_ends: bool) -> io::Result<()> {
+        loop {
+            let mut text = tokio::select! {
+                biased;
+                text = self.shared.queues.take(&self.signals) => text,
+                () = self.shared.draining.cancelled() => return Ok(()),
+            };
+            if !line_ends {
+                text.retain(|&byte| byte != b'\n');
+            }
+            match writer.write_all(&text).await {
+                Ok(()) => {}
+                Err(error) if self.is_bus || error.kind() == ErrorKind::TimedOut => {
+                    return Err(error);
+                }
+                Err(_) => {
+                    // What the other end sent before it went is still read to its end.
+                    self.shared.queues.remove(&self.signals);
+                    self.shared.draining.cancelled().await;
+                    return Ok(());
+                }
+            }
+        }
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        self.shared.queues.remove(&self.signals);
+    }
 }

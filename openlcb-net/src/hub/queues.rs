@@ -1,30 +1,38 @@
 //! The text that waits for each of a hub's wires.
 
+use std::collections::VecDeque;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
-use bytes::BytesMut;
 use tokio::sync::Notify;
 use tokio::time::{Instant, timeout_at};
 
 use crate::lock;
 
-/// A queue with this much text makes senders wait.
-const HIGH_WATER: usize = 32 * 1024;
 /// How long a client may keep the others waiting.
 const PATIENCE: Duration = Duration::from_millis(500);
 
 /// One lock covers all queues, so every wire sees frames in the same order.
 #[derive(Debug, Default)]
 pub(super) struct Queues {
-    queues: Mutex<Vec<Queue>>,
-    room: Notify,
+    state: Mutex<State>,
+    /// Tells waiting senders to try again.
+    changed: Notify,
+}
+
+#[derive(Debug, Default)]
+struct State {
+    queues: Vec<Queue>,
+    /// The senders that wait. They take turns, so that a flood cannot keep a reply from a slow wire.
+    line: VecDeque<Arc<Signals>>,
 }
 
 #[derive(Debug)]
 struct Queue {
     signals: Arc<Signals>,
-    text: BytesMut,
+    text: Vec<u8>,
+    /// With this much text, it makes senders wait.
+    high_water: usize,
     droppable: bool,
     blocking_since: Option<Instant>,
 }
@@ -38,69 +46,106 @@ pub(super) struct Signals {
 
 impl Queues {
     pub(super) fn len(&self) -> usize {
-        lock(&self.queues).len()
+        lock(&self.state).queues.len()
     }
 
-    pub(super) fn add(&self, droppable: bool) -> Arc<Signals> {
+    pub(super) fn add(&self, high_water: usize, droppable: bool) -> Arc<Signals> {
         let signals = Arc::<Signals>::default();
-        let text = BytesMut::new();
-        let queue = Queue { signals: Arc::clone(&signals), text, droppable, blocking_since: None };
-        lock(&self.queues).push(queue);
+        lock(&self.state).queues.push(Queue {
+            signals: Arc::clone(&signals),
+            text: Vec::new(),
+            high_water,
+            droppable,
+            blocking_since: None,
+        });
         signals
     }
 
     pub(super) fn remove(&self, port: &Arc<Signals>) {
-        lock(&self.queues).retain(|queue| !queue.is(port));
-        self.room.notify_waiters();
+        let mut state = lock(&self.state);
+        state.queues.retain(|queue| !queue.is(port));
+        state.line.retain(|sender| !Arc::ptr_eq(sender, port));
+        self.changed.notify_waiters();
     }
 
-    /// Appends `text` to every queue but the sender's, once all of them have room.
-    pub(super) async fn broadcast(&self, sender: &Arc<Signals>, text: &[u8]) {
-        loop {
-            let room = self.room.notified();
+    /// Appends the lines of `text` to every queue but the sender's, as all of them have room. A
+    /// sender that cancels the call must be removed.
+    pub(super) async fn broadcast(&self, sender: &Arc<Signals>, mut text: &[u8]) {
+        while !text.is_empty() {
+            let changed = self.changed.notified();
             match self.try_broadcast(sender, text) {
-                Ok(()) => return,
-                Err(look_again) => _ = timeout_at(look_again, room).await,
+                Ok(rest) => text = rest,
+                Err(look_again) => _ = timeout_at(look_again, changed).await,
             }
         }
     }
 
-    /// Waits for text in the port's queue, and exchanges it for the `empty` buffer.
-    pub(super) async fn take(&self, port: &Arc<Signals>, empty: &mut BytesMut) {
-        while empty.is_empty() {
-            port.filled.notified().await;
-            if let Some(queue) = lock(&self.queues).iter_mut().find(|queue| queue.is(port)) {
-                std::mem::swap(&mut queue.text, empty);
+    /// Waits for text in the port's queue, and takes it with its buffer.
+    pub(super) async fn take(&self, port: &Arc<Signals>) -> Vec<u8> {
+        loop {
+            if let Some(queue) = lock(&self.state).queues.iter_mut().find(|queue| queue.is(port))
+                && !queue.text.is_empty()
+            {
                 if queue.blocking_since.take().is_some() {
-                    self.room.notify_waiters();
+                    self.changed.notify_waiters();
                 }
+                return std::mem::take(&mut queue.text);
             }
+            port.filled.notified().await;
         }
     }
 
-    fn try_broadcast(&self, sender: &Arc<Signals>, text: &[u8]) -> Result<(), Instant> {
-        let mut queues = lock(&self.queues);
-        let mut look_again: Option<Instant> = None;
-        queues.retain_mut(|queue| {
-            if queue.text.len() < HIGH_WATER || queue.is(sender) {
-                return true;
-            }
-            let now = Instant::now();
-            let since = *queue.blocking_since.get_or_insert(now);
-            let limit = if queue.droppable { since } else { now } + PATIENCE;
-            if now >= limit {
-                queue.signals.dropped.notify_one();
-                return false;
-            }
-            look_again = Some(look_again.map_or(limit, |earlier| earlier.min(limit)));
-            true
-        });
-        look_again.map_or(Ok(()), Err)?;
-        for queue in queues.iter_mut().filter(|queue| !queue.is(sender)) {
+    /// Returns the lines that did not fit, or when to look again if none did.
+    fn try_broadcast<'a>(
+        &self,
+        sender: &Arc<Signals>,
+        text: &'a [u8],
+    ) -> Result<&'a [u8], Instant> {
+        let mut state = lock(&self.state);
+        let place = state.line.iter().position(|waiting| Arc::ptr_eq(waiting, sender));
+        let count = state.queues.len();
+        let room = state.room(sender);
+        if state.queues.len() < count || (room.is_ok() && !state.line.is_empty()) {
+            self.changed.notify_waiters();
+        }
+        if room.is_err() && place.is_none() {
+            state.line.push_back(Arc::clone(sender));
+        }
+        let (text, rest) = split_after_line(text, room?);
+        place.and_then(|place| state.line.remove(place));
+        for queue in state.queues.iter_mut().filter(|queue| !queue.is(sender)) {
             queue.text.extend_from_slice(text);
             queue.signals.filled.notify_one();
         }
-        Ok(())
+        Ok(rest)
+    }
+}
+
+impl State {
+    /// How much `sender` may add now, or when to look again. It drops the clients that are overdue.
+    fn room(&mut self, sender: &Arc<Signals>) -> Result<usize, Instant> {
+        let now = Instant::now();
+        let mut has_turn = self.line.front().is_none_or(|first| Arc::ptr_eq(first, sender));
+        let (mut room, mut look_again) = (usize::MAX, now + PATIENCE);
+        self.queues.retain_mut(|queue| {
+            let free = queue.high_water.saturating_sub(queue.text.len());
+            if queue.is(sender) {
+                // The line is waiting for this very wire, whose other end may be waiting for us.
+                has_turn |= free == 0;
+                return true;
+            }
+            if free == 0 {
+                let limit = *queue.blocking_since.get_or_insert(now) + PATIENCE;
+                if queue.droppable && now >= limit {
+                    queue.signals.dropped.notify_one();
+                    return false;
+                }
+                look_again = if queue.droppable { look_again.min(limit) } else { look_again };
+            }
+            room = room.min(free);
+            true
+        });
+        if has_turn && room > 0 { Ok(room) } else { Err(look_again) }
     }
 }
 
@@ -108,4 +153,10 @@ impl Queue {
     fn is(&self, port: &Arc<Signals>) -> bool {
         Arc::ptr_eq(&self.signals, port)
     }
+}
+
+/// Splits `text` at the first line end from `place` on.
+fn split_after_line(text: &[u8], place: usize) -> (&[u8], &[u8]) {
+    let further = text.iter().skip(place).position(|&byte| byte == b'\n');
+    further.and_then(|further| text.split_at_checked(place + further + 1)).unwrap_or((text, &[]))
 }

@@ -2,6 +2,7 @@
 
 mod driver;
 mod join;
+mod reconnect;
 mod state;
 
 use std::sync::{Arc, Mutex};
@@ -12,7 +13,7 @@ use openlcb_node::{BoxedNode, Node, NodeId, Peer, Service, Services};
 use tokio::sync::Notify;
 
 use self::state::State;
-use crate::{Error, Traffic, Wire, lock};
+use crate::{Endpoint, Error, Traffic, Wire, lock};
 
 /// Runs nodes on a wire, in a task of its own. Clones are handles to the same nodes.
 ///
@@ -29,15 +30,19 @@ struct Shared {
 }
 
 impl Runner {
-    /// Starts running, without nodes.
+    /// Starts running, without nodes, until the wire ends. See also [`connect`](Self::connect).
     ///
     /// # Panics
     ///
     /// Outside a tokio runtime.
     pub fn spawn(wire: Wire) -> Self {
+        Self::start(wire, None)
+    }
+
+    fn start(wire: Wire, endpoint: Option<Endpoint>) -> Self {
         let state = Mutex::new(State::new(wire.codec.clone()));
         let shared = Arc::new(Shared { state, stirred: Notify::new() });
-        tokio::spawn(driver::run(Arc::clone(&shared), wire));
+        tokio::spawn(driver::run(Arc::clone(&shared), wire, endpoint));
         Self(Arc::new(Handle(shared)))
     }
 
@@ -105,12 +110,12 @@ impl Runner {
         lock(&self.shared().state).codec.traffic()
     }
 
-    /// Waits until the wire is closed, and says why.
+    /// Waits until the link is closed for good, and says why.
     pub async fn closed(&self) -> Error {
         poll_fn(|cx| {
             let mut state = lock(&self.shared().state);
             state.wake_later(cx.waker());
-            state.down.clone().map_or(Poll::Pending, Poll::Ready)
+            state.down.clone().filter(|_| state.closed).map_or(Poll::Pending, Poll::Ready)
         })
         .await
     }

@@ -7,17 +7,18 @@ use openlcb_node::{HostLink, Instant, Node};
 
 use crate::{Error, GridConnectCodec};
 
-/// With this much text waiting for the wire, the nodes are not asked for more.
-const HIGH_WATER: usize = 32 * 1024;
-
 pub(super) struct State {
     pub(super) link: Box<HostLink>,
     pub(super) codec: GridConnectCodec,
     pub(super) output: BytesMut,
+    /// With this much text waiting for the wire, the nodes are not asked for more.
+    pub(super) high_water: usize,
     /// Whether anything has happened that a waiting call may care about.
     pub(super) moved: bool,
     pub(super) stopping: bool,
     pub(super) down: Option<Error>,
+    /// Whether the link is down for good.
+    pub(super) closed: bool,
     waiting: Vec<Waker>,
     start: tokio::time::Instant,
 }
@@ -28,9 +29,11 @@ impl State {
             link: Box::default(),
             codec,
             output: BytesMut::new(),
+            high_water: 0,
             moved: false,
             stopping: false,
             down: None,
+            closed: false,
             waiting: Vec::new(),
             start: tokio::time::Instant::now(),
         }
@@ -91,7 +94,7 @@ impl State {
 
     #[inline]
     fn collect(&mut self, now: Instant) {
-        while self.output.len() < HIGH_WATER
+        while self.output.len() < self.high_water
             && let Some(frame) = self.link.poll_transmit(now)
         {
             self.codec.write(&frame, &mut self.output);

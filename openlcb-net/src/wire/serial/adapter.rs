@@ -1,0 +1,70 @@
+//! The kinds of serial adapter.
+
+use std::io;
+
+use serial2_tokio::{FlowControl, Settings, StopBits};
+
+use super::dialect::Dialect;
+
+/// How to talk to a GridConnect adapter on a serial port. The default is
+/// [`RR_CIRKITS`](Self::RR_CIRKITS), which suits any plain adapter once its speed is set.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Adapter {
+    name: &'static str,
+    baud: u32,
+    stop_bits: StopBits,
+    pub(super) flow_control: FlowControl,
+    pub(super) dialect: Dialect,
+}
+
+impl Adapter {
+    /// RR-CirKits LCC Buffer-USB: plain text at 57600 baud.
+    pub const RR_CIRKITS: Self = Self::plain("rr-cirkits", 57_600);
+    /// SPROG USB-LCC: plain text at 460800 baud, with RTS/CTS.
+    pub const SPROG: Self =
+        Self { flow_control: FlowControl::RtsCts, ..Self::plain("sprog", 460_800) };
+    /// MERG CAN-USB and CAN-RS: shifted headers at 115200 baud.
+    pub const MERG: Self = Self { dialect: Dialect::Shifted, ..Self::plain("merg", 115_200) };
+    /// CAN2USBino: 230400 baud with two stop bits and XON/XOFF. It is sent each character twice.
+    pub const CAN2USBINO: Self = Self {
+        stop_bits: StopBits::Two,
+        flow_control: FlowControl::XonXoff,
+        dialect: Dialect::Doubled,
+        ..Self::plain("can2usbino", 230_400)
+    };
+
+    /// Every preset.
+    pub fn presets() -> impl Iterator<Item = Self> {
+        [Self::RR_CIRKITS, Self::SPROG, Self::MERG, Self::CAN2USBINO].into_iter()
+    }
+
+    /// The name of the preset, in lower case.
+    pub const fn name(&self) -> &'static str {
+        self.name
+    }
+
+    /// The same adapter at another speed.
+    #[must_use]
+    pub const fn baud(self, baud: u32) -> Self {
+        Self { baud, ..self }
+    }
+
+    pub(super) fn configure(self, mut settings: Settings) -> io::Result<Settings> {
+        settings.set_raw();
+        settings.set_baud_rate(self.baud)?;
+        settings.set_stop_bits(self.stop_bits);
+        settings.set_flow_control(self.flow_control);
+        Ok(settings)
+    }
+
+    const fn plain(name: &'static str, baud: u32) -> Self {
+        let (stop_bits, flow_control) = (StopBits::One, FlowControl::None);
+        Self { name, baud, stop_bits, flow_control, dialect: Dialect::Plain }
+    }
+}
+
+impl Default for Adapter {
+    fn default() -> Self {
+        Self::RR_CIRKITS
+    }
+}

@@ -1,0 +1,122 @@
+//! An open serial port, as a stream of plain GridConnect.
+
+use std::io;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
+
+use bytes::{Buf, BytesMut};
+use serial2_tokio::SerialPort;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::sync::oneshot;
+
+use super::dialect::{Dialect, Translator};
+
+/// How much is translated at once, and so how much can wait here.
+const PIECE: usize = 256;
+
+pub(super) struct Port {
+    port: Option<SerialPort>,
+    closing: Option<oneshot::Receiver<()>>,
+    incoming: Translator,
+    input: BytesMut,
+    outgoing: Translator,
+    output: BytesMut,
+}
+
+impl Port {
+    pub(super) fn new(port: SerialPort, dialect: Dialect) -> Self {
+        Self {
+            port: Some(port),
+            closing: None,
+            incoming: Translator::incoming(dialect),
+            input: BytesMut::new(),
+            outgoing: Translator::outgoing(dialect),
+            output: BytesMut::new(),
+        }
+    }
+
+    /// Closing waits until the port has sent what it holds: half a minute, if flow control has
+    /// stopped it. So it has a thread of its own, which no runtime waits for.
+    fn close(&mut self) {
+        let Some(port) = self.port.take() else { return };
+        if !self.output.is_empty() {
+            // `discard_output_buffer` discards the input instead.
+            _ = port.discard_buffers();
+        }
+        let (closed, closing) = oneshot::channel();
+        self.closing = Some(closing);
+        _ = std::thread::Builder::new().spawn(move || {
+            drop(port);
+            closed.send(())
+        });
+    }
+}
+
+impl AsyncRead for Port {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        let this = self.get_mut();
+        while this.input.is_empty() {
+            let mut piece = [0; PIECE];
+            let mut piece = ReadBuf::new(&mut piece);
+            ready!(open(&mut this.port)?.poll_read(cx, &mut piece))?;
+            if piece.filled().is_empty() {
+                return Poll::Ready(Err(unplugged()));
+            }
+            this.incoming.translate(piece.filled(), &mut this.input);
+        }
+        buffer.put_slice(&this.input.split_to(this.input.len().min(buffer.remaining())));
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl AsyncWrite for Port {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        cx: &mut Context<'_>,
+        text: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        ready!(self.as_mut().poll_flush(cx))?;
+        let (this, piece) = (self.get_mut(), text.get(..PIECE).unwrap_or(text));
+        this.outgoing.translate(piece, &mut this.output);
+        Poll::Ready(Ok(piece.len()))
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        let this = self.get_mut();
+        while !this.output.is_empty() {
+            match ready!(open(&mut this.port)?.poll_write(cx, &this.output))? {
+                0 => return Poll::Ready(Err(unplugged())),
+                written => this.output.advance(written),
+            }
+        }
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_shutdown(mut self: Pin<&mut Self>, cx: &mut Context<'_>) -> Poll<io::Result<()>> {
+        ready!(self.as_mut().poll_flush(cx))?;
+        self.close();
+        if let Some(closing) = &mut self.closing {
+            _ = ready!(Pin::new(closing).poll(cx));
+            self.closing = None;
+        }
+        Poll::Ready(Ok(()))
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        self.close();
+    }
+}
+
+fn open(port: &mut Option<SerialPort>) -> io::Result<Pin<&mut SerialPort>> {
+    port.as_mut().map(Pin::new).ok_or_else(|| io::ErrorKind::NotConnected.into())
+}
+
+fn unplugged() -> io::Error {
+    io::Error::new(io::ErrorKind::UnexpectedEof, "the adapter was unplugged")
+}
