@@ -29,6 +29,15 @@ pub(crate) struct Link {
     pub(crate) advice: &'static str,
 }
 
+impl Link {
+    /// The link that a value of `--native` names.
+    pub(crate) fn native(address: &str) -> Self {
+        let advice =
+            "no connection; check that a native OpenLCB node or gateway is at that HOST:PORT";
+        Self { endpoint: Endpoint::native(address), advice }
+    }
+}
+
 impl SettingArgs {
     /// The links that the values of `--connect`, `--serial` and `--can` name.
     pub(crate) fn links(

@@ -11,17 +11,20 @@ use crate::UsageError;
 use crate::endpoints::{Link, SettingArgs};
 use crate::layout::{self, Layout, SimArgs};
 
-const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), --serial PATH, \
-                       --can IFACE or --sim";
+const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), --native HOST:PORT, \
+                       --serial PATH, --can IFACE or --sim";
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Link (choose one)")]
-#[command(group(clap::ArgGroup::new("link").args(["connect", "serial", "can", "sim"])))]
+#[command(group(clap::ArgGroup::new("link").args(["connect", "native", "serial", "can", "sim"])))]
 pub(crate) struct LinkArgs {
     /// A GridConnect hub over TCP; the port is 12021 unless given, and `mdns` or `mdns:NAME` looks
     /// for one [env: OLCB_CONNECT]
     #[arg(long, value_name = "HOST[:PORT]")]
     connect: Option<String>,
+    /// A node or gateway that speaks native OpenLCB over TCP
+    #[arg(long, value_name = "HOST:PORT")]
+    native: Option<String>,
     /// A GridConnect adapter on a serial port
     #[arg(long, value_name = "PATH")]
     serial: Option<PathBuf>,
@@ -77,7 +80,8 @@ impl LinkArgs {
             .filter(|it| !it.is_empty() && self.serial.is_none() && self.can.is_none());
         let connect = self.connect.clone().or(from_environment);
         let (serial, can) = (self.serial.as_slice(), self.can.as_slice());
-        Ok(self.settings.links(connect.as_slice(), serial, can)?.pop())
+        let link = self.settings.links(connect.as_slice(), serial, can)?.pop();
+        Ok(self.native.as_deref().map(Link::native).or(link))
     }
 }
 

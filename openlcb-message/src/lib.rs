@@ -4,7 +4,8 @@
 //! - [`Basic`] types the messages that every node knows (section 3.3), with [`ErrorCode`] (3.5.5)
 //!   and [`Protocols`] (3.3.7).
 //! - [`Outbox`] is where a state machine writes the next message when the wire has room.
-//! - [`can`] splits messages into CAN frames and assembles them again (section 7).
+//! - [`can`] splits messages into CAN frames and assembles them again (section 7), and [`tcp`]
+//!   frames them for a byte stream.
 //!
 //! ```
 //! use openlcb_core::Instant;
@@ -32,6 +33,7 @@ mod message;
 mod outbox;
 mod peer;
 mod protocols;
+pub mod tcp;
 
 pub use basic::{Basic, Failure, ParseError};
 pub use error_code::ErrorCode;

@@ -20,6 +20,9 @@ pub enum Error {
     /// The connection has ended.
     #[error("the link is down")]
     LinkDown(#[source] Arc<io::Error>),
+    /// A call for CAN frames was made on a native wire, or the other way round.
+    #[error("the wire is of the other kind: CAN frames and native messages do not mix")]
+    WrongKind,
     /// A node could not be added to a runner.
     #[error(transparent)]
     Add(#[from] AddError),

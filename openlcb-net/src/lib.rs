@@ -5,7 +5,7 @@
 //! - A [`Runner`] runs any number of [`Node`](node::Node)s on a wire.
 //! - A [`Client`] is a node that asks others questions. Its calls can run side by side, and
 //!   dropping one cancels it.
-//! - A [`Hub`] joins wires into one network.
+//! - A [`Hub`] joins wires into one CAN segment, and a [`Gateway`] joins segments and native TCP links.
 //!
 //! ```
 //! use openlcb_net::node::{Node, Snip, snip};
@@ -31,10 +31,13 @@ mod client;
 mod codec;
 mod error;
 mod events;
+mod gateway;
 mod hub;
 #[cfg(feature = "mdns")]
 mod mdns;
 mod memory;
+mod native;
+mod router;
 mod runner;
 mod stream;
 mod wire;
@@ -45,11 +48,14 @@ pub use client::{Client, ClientBuilder, NodeSummary};
 pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;
 pub use events::{Event, EventListener, Identified};
+pub use gateway::Gateway;
 pub use hub::{Hub, HubBuilder, ParseSubnetError, Subnet};
 #[cfg(feature = "mdns")]
 pub use mdns::Advertisement;
 pub use memory::RemoteMemory;
-pub use runner::Runner;
+pub use native::NativeCodec;
+pub use router::{Filter, PortId, Router};
+pub use runner::{Runner, random_node_id};
 pub use stream::{StreamListener, StreamReader, StreamWriter};
 #[cfg(feature = "serial")]
 pub use wire::Adapter;

@@ -41,7 +41,7 @@
 //!
 //! - A [`Node`] implements the Message Network Standard, and knows messages but not frames.
 //! - Each [`Service`] adds one protocol. A service that is not composed costs no flash.
-//! - A [`CanLink`] carries any number of nodes on one CAN segment.
+//! - A [`CanLink`] carries any number of nodes on one CAN segment, and a [`NativeLink`] on TCP.
 //!
 //! Output is pulled: nothing is queued as bytes, so a full transmit buffer delays and never drops.
 //! Every table has a [`Capacity`], with a default that suits a small board.
@@ -76,6 +76,7 @@ mod heartbeat;
 mod link;
 #[cfg(feature = "memory")]
 mod memory_services;
+mod native_link;
 mod node;
 mod reply;
 mod service;
@@ -104,6 +105,7 @@ pub use heartbeat::Heartbeat;
 pub use link::{AddError, CanLink};
 #[cfg(all(feature = "memory", feature = "snip"))]
 pub use memory_services::{Acdi, Volatile};
+pub use native_link::NativeLink;
 pub use node::Node;
 pub use service::{Claim, Handling, Notice, Service};
 #[cfg(feature = "snip")]

@@ -5,16 +5,18 @@ use std::path::PathBuf;
 use std::pin::pin;
 
 use anyhow::Context;
-use openlcb_net::{Advertisement, Hub, HubBuilder, Subnet};
+use openlcb_net::{Advertisement, Filter, Gateway, Hub, HubBuilder, Subnet, Wire};
 
 use super::stop_signal;
-use crate::endpoints::{SettingArgs, mdns_name};
+use crate::endpoints::{Link, SettingArgs, mdns_name};
+use crate::link::IdArgs;
 use crate::{UsageError, layout};
 
 const EXAMPLES: &str = "Examples:
   olcb hub --sim
   olcb hub --serial /dev/ttyACM0 --adapter sprog
-  olcb hub --can can0 --listen 0.0.0.0 --allow 192.168.1.0/24 --advertise";
+  olcb hub --can can0 --listen 0.0.0.0 --allow 192.168.1.0/24 --advertise
+  olcb hub --can can0 --can can1 --listen-native 127.0.0.1:12022 --filter --see-all clients";
 
 /// Joins clients and links into one network
 ///
@@ -38,6 +40,28 @@ pub(crate) struct Args {
     advertise: Option<String>,
     #[command(flatten)]
     links: Links,
+    #[command(flatten)]
+    gateway: GatewayArgs,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "Gateway")]
+struct GatewayArgs {
+    /// Where to accept clients that speak native OpenLCB
+    #[arg(long, value_name = "HOST:PORT")]
+    listen_native: Option<String>,
+    /// A node or gateway that speaks native OpenLCB; may be repeated
+    #[arg(long, value_name = "HOST:PORT")]
+    native: Vec<String>,
+    /// Make each link a segment of its own, and send it only what its nodes need
+    #[arg(long)]
+    filter: bool,
+    /// Send this everything all the same: a link's address, path or interface, `clients` or
+    /// `native-clients`; may be repeated
+    #[arg(long, value_name = "LINK", requires = "filter")]
+    see_all: Vec<String>,
+    #[command(flatten)]
+    id: IdArgs,
 }
 
 #[derive(Debug, clap::Args)]
@@ -62,12 +86,27 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let Links { connect, serial, can, sim, settings } = &args.links;
     let links = settings.links(connect, serial, can)?;
     args.check_for_loop()?;
+    let natives: Vec<_> = args.gateway.native.iter().map(|address| Link::native(address)).collect();
+    args.gateway.check_names(links.iter().chain(&natives))?;
+
     let mut stop = pin!(stop_signal()?);
     let builder = Hub::builder().max_clients(args.max_clients);
-    let hub = args.allow.iter().copied().fold(builder, HubBuilder::allow).build();
-    for link in links {
+    let builder = args.allow.iter().copied().fold(builder, HubBuilder::allow);
+    let hub = builder.clone().build();
+    let gateway = args.gateway.start(builder, &hub).await?;
+    let routed = links.into_iter().map(|link| (link, args.gateway.filter));
+    for (Link { endpoint, advice }, routed) in
+        routed.chain(natives.into_iter().map(|link| (link, true)))
+    {
+        let open = async {
+            let filter = args.gateway.filter_for(&endpoint.to_string());
+            match gateway.as_ref().filter(|_| routed) {
+                Some(gateway) => gateway.connect(endpoint, filter).await,
+                None => hub.connect(endpoint).await,
+            }
+        };
         tokio::select! {
-            opened = hub.connect(link.endpoint) => opened.context(link.advice)?,
+            opened = open => opened.context(advice)?,
             () = &mut stop => return Ok(()),
         }
     }
@@ -84,8 +123,54 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     if let Some(advertisement) = advertisement {
         advertisement.withdraw().await;
     }
+    if let Some(gateway) = gateway {
+        gateway.shutdown().await;
+    }
     hub.shutdown().await;
     Ok(())
+}
+
+impl GatewayArgs {
+    /// Starts a gateway if one is needed, with the hub's clients as one of its segments.
+    async fn start(&self, rules: HubBuilder, hub: &Hub) -> anyhow::Result<Option<Gateway>> {
+        if !self.filter && self.listen_native.is_none() && self.native.is_empty() {
+            return Ok(None);
+        }
+        let id = self.id.get().unwrap_or_else(openlcb_net::random_node_id);
+        let gateway = rules.build_gateway(id, layout::info("olcb gateway"));
+        let (near, far) = Wire::pair();
+        hub.attach(near);
+        gateway.attach(far, self.filter_for("clients"));
+        if let Some(address) = &self.listen_native {
+            let listening = gateway.listen(address, self.filter_for("native-clients")).await;
+            let address =
+                listening.context("cannot listen; choose another --listen-native HOST:PORT")?;
+            tracing::info!("gateway {id} takes native clients at {address}");
+        }
+        Ok(Some(gateway))
+    }
+
+    fn filter_for(&self, link: &str) -> Filter {
+        let sees_all = !self.filter || self.see_all.iter().any(|name| is_name_of(name, link));
+        if sees_all { Filter::SeeEverything } else { Filter::OnlyNeeded }
+    }
+
+    fn check_names<'a>(&self, links: impl Iterator<Item = &'a Link>) -> Result<(), UsageError> {
+        let links = links.map(|link| link.endpoint.to_string());
+        let known: Vec<_> = links.chain(["clients".into(), "native-clients".into()]).collect();
+        match self.see_all.iter().find(|name| !known.iter().any(|link| is_name_of(name, link))) {
+            Some(name) => Err(UsageError(format!(
+                "--see-all {name} names no link; there are {}",
+                known.join(", ")
+            ))),
+            None => Ok(()),
+        }
+    }
+}
+
+/// A TCP link may be named without the default port.
+fn is_name_of(name: &str, link: &str) -> bool {
+    link == name || link == openlcb_net::Endpoint::tcp(name).to_string()
 }
 
 impl Args {

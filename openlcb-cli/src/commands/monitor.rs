@@ -4,6 +4,10 @@ use std::io;
 use std::pin::pin;
 use std::time::{Duration, SystemTime};
 
+use openlcb_can::Frame;
+use openlcb_message::Message;
+use openlcb_net::{Error, Wire};
+
 use super::stop_signal;
 use crate::capture::Time;
 use crate::explain::{FormatArgs, Printer};
@@ -20,7 +24,7 @@ const TICK: Duration = Duration::from_millis(500);
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Example:\n  olcb monitor --connect localhost")]
 pub(crate) struct Args {
-    /// Stop after this many frames
+    /// Stop after this many frames, or messages on a native link
     #[arg(long, value_name = "FRAMES")]
     count: Option<u64>,
     #[command(flatten)]
@@ -38,18 +42,23 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let mut result = Ok(());
     while left > 0 && result.is_ok() {
         tokio::select! {
-            frame = wire.receive() => match frame {
-                Ok(first) => {
+            received = receive(&mut wire) => match received {
+                Ok(Received::Message(message)) => {
+                    printer.message(&message.borrowed(), now())?;
+                    left -= 1;
+                    printer.flush()?;
+                }
+                Ok(Received::Frame(first)) => {
                     let time = now();
-                    for frame in std::iter::successors(Some(first), |_| wire.try_receive()) {
+                    let frames = std::iter::successors(Some(first), |_| wire.try_receive());
+                    for (frame, after) in frames.zip((0..left).rev()) {
                         printer.frame(&frame, Some(time))?;
-                        left -= 1;
-                        if left == 0 {
-                            break;
-                        }
+                        left = after;
                     }
                     printer.flush()?;
                 }
+                // To reconnect would not help.
+                Err(error) if is_wrong_protocol(&error) => result = Err(error.into()),
                 Err(error) => match &source {
                     Source::Endpoint(endpoint) => {
                         let mut reopened = pin!(endpoint.reopen(wire, &error));
@@ -70,4 +79,21 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     }
     printer.finish()?;
     result
+}
+
+enum Received {
+    Frame(Frame),
+    Message(Message<Vec<u8>>),
+}
+
+async fn receive(wire: &mut Wire) -> Result<Received, Error> {
+    if wire.is_native() {
+        Ok(Received::Message(wire.receive_message().await?.map(Vec::from)))
+    } else {
+        wire.receive().await.map(Received::Frame)
+    }
+}
+
+fn is_wrong_protocol(error: &Error) -> bool {
+    matches!(error, Error::LinkDown(cause) if cause.kind() == io::ErrorKind::InvalidData)
 }

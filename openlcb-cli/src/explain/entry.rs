@@ -26,12 +26,17 @@ pub(super) struct Entry<'a> {
 /// One end of a message.
 #[derive(Clone, Copy)]
 pub(super) struct Party {
-    /// `None` is the invalid alias zero.
+    /// `None` is the invalid alias zero, or none at all if there is a Node ID.
     pub(super) alias: Option<Alias>,
     pub(super) node_id: Option<NodeId>,
 }
 
 impl Party {
+    /// The Node ID of a party on a native link.
+    pub(super) fn native(self) -> Option<NodeId> {
+        self.node_id.filter(|_| self.alias.is_none())
+    }
+
     pub(super) fn alias_bits(self) -> u16 {
         self.alias.map_or(0, Alias::get)
     }

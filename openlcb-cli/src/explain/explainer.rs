@@ -186,6 +186,24 @@ impl Nodes {
     }
 }
 
+/// Explains a message that needs no joining and has no aliases.
+pub(super) fn whole(message: &Message<&[u8]>, time: Time, sink: &mut impl Sink) -> io::Result<()> {
+    let party = |peer: openlcb_message::Peer| Party { alias: None, node_id: peer.node_id() };
+    let mut fields = Fields::default();
+    let explained = fields::read(message, &mut fields);
+    sink(&Entry {
+        time: Some(time),
+        name: name(message.mti()),
+        mti: Some(message.mti()),
+        source: Some(party(message.source())),
+        destination: message.destination().map(party),
+        payload: message.payload(),
+        incomplete: None,
+        fields: fields.as_slice(),
+        show_payload: !explained,
+    })
+}
+
 fn bare(frame: &Frame, time: Option<Time>) -> Entry<'_> {
     Entry {
         time,

@@ -64,6 +64,15 @@ impl<W: Write> Printer<W> {
         self.explainer.frame(frame, time, &mut |entry| self.output.write(entry, &mut self.out))
     }
 
+    /// Prints a message that came whole, with its Node IDs.
+    pub(crate) fn message(
+        &mut self,
+        message: &openlcb_message::Message<&[u8]>,
+        time: Time,
+    ) -> io::Result<()> {
+        explainer::whole(message, time, &mut |entry| self.output.write(entry, &mut self.out))
+    }
+
     /// Prints the messages that are overdue at `now`, and flushes. For a link that is quiet.
     pub(crate) fn tick(&mut self, now: Time) -> io::Result<()> {
         self.explainer.tick(now, &mut |entry| self.output.write(entry, &mut self.out))?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Door, Hub, Subnet};
 
-/// The settings of a [`Hub`]. OpenLCB has no authentication: whoever is let in controls the layout.
+/// The settings of a [`Hub`] or a [`Gateway`](crate::Gateway). OpenLCB has no authentication: whoever is let in controls the layout.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct HubBuilder {
@@ -34,6 +34,10 @@ impl HubBuilder {
 
     /// A hub without wires.
     pub fn build(self) -> Hub {
-        Hub { shared: Arc::default(), door: Arc::new(Door::new(self.allowed, self.max_clients)) }
+        Hub { shared: Arc::default(), door: self.door() }
+    }
+
+    pub(crate) fn door(self) -> Arc<Door> {
+        Arc::new(Door::new(self.allowed, self.max_clients))
     }
 }

@@ -1,20 +1,21 @@
 //! Letting clients in.
 
-use std::net::IpAddr;
+use std::net::{IpAddr, SocketAddr};
 use std::{sync::Arc, time::Duration};
 
 use tokio::net::TcpListener;
 use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 use tokio::time::{Instant, sleep};
 
-use super::{Port, Shared, Subnet};
-use crate::Wire;
+use super::Subnet;
+use crate::wire::tcp;
+use crate::{Error, Wire};
 
 /// Whoever is refused may knock without a pause, and must not fill the disk.
 const WARNING_GAP: Duration = Duration::from_secs(1);
 
 #[derive(Debug)]
-pub(super) struct Door {
+pub(crate) struct Door {
     allowed: Vec<Subnet>,
     seats: Arc<Semaphore>,
 }
@@ -24,10 +25,25 @@ impl Door {
         Self { allowed, seats: Arc::new(Semaphore::new(seats.min(Semaphore::MAX_PERMITS))) }
     }
 
-    pub(super) async fn accept(self: Arc<Self>, listener: TcpListener, shared: Arc<Shared>) {
+    /// Listens at `address`. Returns the address in use, and the task that has each client `served`.
+    pub(crate) async fn open<F: Fn(Wire, OwnedSemaphorePermit) + Send + Sync + 'static>(
+        door: &Arc<Self>,
+        address: &str,
+        serve: F,
+    ) -> Result<(SocketAddr, impl Future<Output = ()> + use<F>), Error> {
+        let listener = tcp::listen(address).await.map_err(|error| Error::open(address, error))?;
+        let local = listener.local_addr().map_err(|error| Error::open(address, error))?;
+        Ok((local, Arc::clone(door).accept(listener, serve)))
+    }
+
+    async fn accept(
+        self: Arc<Self>,
+        listener: TcpListener,
+        serve: impl Fn(Wire, OwnedSemaphorePermit),
+    ) {
         let mut quiet_until = Instant::now();
         loop {
-            if let Err(warning) = self.accept_one(&listener, &shared).await
+            if let Err(warning) = self.accept_one(&listener, &serve).await
                 && Instant::now() >= quiet_until
             {
                 tracing::warn!("{warning}");
@@ -36,7 +52,11 @@ impl Door {
         }
     }
 
-    async fn accept_one(&self, listener: &TcpListener, shared: &Arc<Shared>) -> Result<(), String> {
+    async fn accept_one(
+        &self,
+        listener: &TcpListener,
+        serve: &impl Fn(Wire, OwnedSemaphorePermit),
+    ) -> Result<(), String> {
         let (stream, peer) = match listener.accept().await {
             Ok(accepted) => accepted,
             Err(error) => {
@@ -47,7 +67,7 @@ impl Door {
         };
         let seat = self.admit(peer.ip()).map_err(|reason| format!("refused {peer}: {reason}"))?;
         let wire = Wire::tcp(stream).map_err(|error| format!("cannot accept {peer}: {error}"))?;
-        shared.spawn(Port::client(shared, &wire, seat).serve_once(wire));
+        serve(wire, seat);
         Ok(())
     }
 

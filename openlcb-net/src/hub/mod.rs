@@ -17,7 +17,7 @@ use tokio::time::timeout;
 use tokio_util::sync::CancellationToken;
 
 pub use self::builder::HubBuilder;
-use self::door::Door;
+pub(crate) use self::door::Door;
 use self::port::Port;
 use self::queues::Queues;
 pub use self::subnet::{ParseSubnetError, Subnet};
@@ -69,21 +69,24 @@ impl Hub {
     /// A connection that opens with an HTTP request or a TLS handshake is closed before any of its
     /// frames is passed on, because any web page can make a browser send one.
     pub async fn listen(&self, address: &str) -> Result<SocketAddr, Error> {
-        let address = tcp::with_port(address);
-        let listener = tcp::listen(&address).await.map_err(|error| Error::open(&address, error))?;
-        let local = listener.local_addr().map_err(|error| Error::open(&address, error))?;
-        let accept = Arc::clone(&self.door).accept(listener, Arc::clone(&self.shared));
+        let shared = Arc::clone(&self.shared);
+        let serve =
+            move |wire, seat| shared.spawn(Port::client(&shared, &wire, seat).serve_once(wire));
+        let (local, accept) = Door::open(&self.door, &tcp::with_port(address), serve).await?;
         self.shared.spawn(self.shared.closing.clone().run_until_cancelled_owned(accept));
         Ok(local)
     }
 
-    /// Adds a wire, until it ends.
+    /// Adds a wire, until it ends. A native one is logged and closed.
     ///
     /// # Panics
     ///
     /// Outside a tokio runtime.
     pub fn attach(&self, wire: Wire) {
-        self.shared.spawn(Port::link(&self.shared, &wire).serve_once(wire));
+        match wire.check_carries_frames() {
+            Ok(()) => self.shared.spawn(Port::link(&self.shared, &wire).serve_once(wire)),
+            Err(error) => tracing::error!("closed {}: {error}", wire.name),
+        }
     }
 
     /// Opens `endpoint` and adds its wire.
@@ -92,6 +95,7 @@ impl Hub {
     /// [reopens](Endpoint::reopen) it, and keeps no frames for it meanwhile.
     pub async fn connect(&self, endpoint: Endpoint) -> Result<(), Error> {
         let mut wire = endpoint.open().await?;
+        wire.check_carries_frames()?;
         let shared = Arc::clone(&self.shared);
         let mut port = Port::link(&shared, &wire);
         self.shared.spawn(async move {

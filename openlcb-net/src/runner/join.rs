@@ -14,6 +14,12 @@ use crate::{Error, Runner};
 const OBJECTION_TIME: Duration = Duration::from_millis(200);
 const DRAWS: usize = 4;
 
+/// One of the 16 million Node IDs of the do-it-yourself range `02.01.0D.*`.
+pub fn random_node_id() -> NodeId {
+    let [a, b, c, _] = fastrand::u32(..).to_be_bytes();
+    NodeId::new([0x02, 0x01, 0x0D, a, b, c])
+}
+
 impl Runner {
     /// Adds the node that `make` builds for an ID, and waits until it is on the network.
     ///
@@ -30,8 +36,7 @@ impl Runner {
         }
         let mut draws_left = DRAWS;
         loop {
-            let [a, b, c, _] = fastrand::u32(..).to_be_bytes();
-            let id = NodeId::new([0x02, 0x01, 0x0D, a, b, c]);
+            let id = random_node_id();
             draws_left -= 1;
             let joined = match self.add(make(id).with(Probe::default())) {
                 Ok(()) => self.settle(id, OBJECTION_TIME).await,

@@ -2,6 +2,7 @@
 
 mod driver;
 mod join;
+mod link;
 mod reconnect;
 mod state;
 
@@ -12,6 +13,7 @@ use std::{fmt, future::poll_fn};
 use openlcb_node::{BoxedNode, Node, NodeId, Peer, Service, Services};
 use tokio::sync::Notify;
 
+pub use self::join::random_node_id;
 use self::state::State;
 use crate::{Endpoint, Error, Traffic, Wire, lock};
 
@@ -40,7 +42,7 @@ impl Runner {
     }
 
     fn start(wire: Wire, endpoint: Option<Endpoint>) -> Self {
-        let state = Mutex::new(State::new(wire.codec.clone()));
+        let state = Mutex::new(State::new(&wire));
         let shared = Arc::new(Shared { state, stirred: Notify::new() });
         tokio::spawn(driver::run(Arc::clone(&shared), wire, endpoint));
         Self(Arc::new(Handle(shared)))
@@ -107,7 +109,7 @@ impl Runner {
 
     /// What has been received.
     pub fn traffic(&self) -> Traffic {
-        lock(&self.shared().state).codec.traffic()
+        lock(&self.shared().state).link.traffic()
     }
 
     /// Waits until the link is closed for good, and says why.

@@ -45,6 +45,7 @@ impl State {
     pub(super) fn come_up(&mut self, wire: &Wire) {
         // The nodes' clock wraps around, and the outage may have been long.
         self.link.reset(self.now());
-        (self.down, self.codec, self.moved) = (None, wire.codec.clone(), true);
+        self.link.replace_wire(wire);
+        (self.down, self.moved) = (None, true);
     }
 }

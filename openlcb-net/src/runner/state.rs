@@ -3,13 +3,13 @@
 use std::task::Waker;
 
 use bytes::BytesMut;
-use openlcb_node::{HostLink, Instant, Node};
+use openlcb_node::Instant;
 
-use crate::{Error, GridConnectCodec};
+use super::link::Link;
+use crate::{Error, Wire};
 
 pub(super) struct State {
-    pub(super) link: Box<HostLink>,
-    pub(super) codec: GridConnectCodec,
+    pub(super) link: Link,
     pub(super) output: BytesMut,
     /// With this much text waiting for the wire, the nodes are not asked for more.
     pub(super) high_water: usize,
@@ -24,10 +24,9 @@ pub(super) struct State {
 }
 
 impl State {
-    pub(super) fn new(codec: GridConnectCodec) -> Self {
+    pub(super) fn new(wire: &Wire) -> Self {
         Self {
-            link: Box::default(),
-            codec,
+            link: Link::new(wire),
             output: BytesMut::new(),
             high_water: 0,
             moved: false,
@@ -45,13 +44,13 @@ impl State {
 
     /// Gives the link the frames in `input`. Replies are collected after each, so that a burst of
     /// requests does not fill the nodes' tables.
-    pub(super) fn receive(&mut self, mut input: &[u8]) {
+    pub(super) fn receive(&mut self, input: &mut BytesMut) -> std::io::Result<()> {
         let now = self.now();
-        while let Some(frame) = self.codec.next(&mut input) {
-            self.link.handle_frame(&frame, now);
+        while self.link.receive_one(input, now)? {
             self.collect(now);
             self.moved = true;
         }
+        Ok(())
     }
 
     /// Runs the timers that are due, and collects what the nodes have to send.
@@ -72,12 +71,10 @@ impl State {
     pub(super) fn leave(&mut self) {
         self.pump();
         let now = self.now();
-        for id in self.link.nodes().map(Node::id).collect::<Vec<_>>() {
+        for id in self.link.ids() {
             self.link.remove(id, now);
         }
-        while let Some(frame) = self.link.poll_transmit(now) {
-            self.codec.write(&frame, &mut self.output);
-        }
+        while self.link.transmit_one(&mut self.output, now) {}
     }
 
     pub(super) fn wake_later(&mut self, waker: &Waker) {
@@ -94,10 +91,7 @@ impl State {
 
     #[inline]
     fn collect(&mut self, now: Instant) {
-        while self.output.len() < self.high_water
-            && let Some(frame) = self.link.poll_transmit(now)
-        {
-            self.codec.write(&frame, &mut self.output);
+        while self.output.len() < self.high_water && self.link.transmit_one(&mut self.output, now) {
             self.moved = true;
         }
     }

@@ -22,6 +22,7 @@ pub struct Endpoint {
 #[derive(Clone, Debug)]
 enum Place {
     Tcp(String),
+    Native(String),
     #[cfg(feature = "serial")]
     Serial(std::path::PathBuf, super::Adapter),
     #[cfg(feature = "socketcan")]
@@ -34,6 +35,11 @@ impl Endpoint {
     /// A GridConnect hub at `HOST` or `HOST:PORT`.
     pub fn tcp(address: &str) -> Self {
         Self::at(Place::Tcp(tcp::with_port(address)))
+    }
+
+    /// A node or a gateway that speaks native OpenLCB at `HOST:PORT`.
+    pub fn native(address: &str) -> Self {
+        Self::at(Place::Native(address.into()))
     }
 
     /// An adapter on a serial port. If it cannot be opened, the error lists the ports present.
@@ -103,6 +109,9 @@ impl Endpoint {
     async fn open_place(&self) -> io::Result<Wire> {
         match &self.place {
             Place::Tcp(address) => Wire::tcp(tcp::connect(address).await?),
+            Place::Native(address) => {
+                Wire::tcp(tcp::connect(address).await?).map(Wire::into_native)
+            }
             #[cfg(feature = "serial")]
             Place::Serial(path, adapter) => super::serial::open(path.clone(), *adapter).await,
             #[cfg(all(feature = "socketcan", target_os = "linux"))]
@@ -120,7 +129,7 @@ impl Endpoint {
 impl fmt::Display for Endpoint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.place {
-            Place::Tcp(address) => address.fmt(f),
+            Place::Tcp(address) | Place::Native(address) => address.fmt(f),
             #[cfg(feature = "serial")]
             Place::Serial(path, _) => path.display().fmt(f),
             #[cfg(feature = "socketcan")]

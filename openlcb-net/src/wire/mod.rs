@@ -1,6 +1,6 @@
-//! A connection that carries CAN frames.
+//! A connection that carries CAN frames or native messages.
 //!
-//! Whatever is underneath, a wire reads and writes plain GridConnect text.
+//! Whatever is underneath, a wire for frames reads and writes plain GridConnect text.
 
 #[cfg(all(feature = "socketcan", target_os = "linux"))]
 mod can;
@@ -12,7 +12,8 @@ mod writer;
 
 use std::{fmt, io};
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
+use openlcb_node::Message;
 use openlcb_node::can::Frame;
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite};
 use tokio::net::TcpStream;
@@ -25,14 +26,14 @@ pub use self::serial::Adapter;
 pub use self::tcp::DEFAULT_PORT;
 pub(crate) use self::writer::Writer;
 use crate::error::closed_by_peer;
-use crate::{Error, GridConnectCodec, Traffic};
+use crate::{Error, GridConnectCodec, NativeCodec, Traffic};
 
 /// How much is read at once.
 pub(crate) const READ_SIZE: usize = 32 * 1024;
 
 pub(crate) type Reader = Box<dyn AsyncRead + Send + Unpin>;
 
-/// An open connection that carries CAN frames.
+/// An open connection that carries CAN frames or, if it is [native](Self::into_native), messages.
 ///
 /// Give it to a [`Runner`](crate::Runner) or a [`Hub`](crate::Hub), or use its frames directly. A
 /// wire that takes no byte for 10 seconds has failed.
@@ -41,6 +42,8 @@ pub struct Wire {
     pub(crate) reader: Reader,
     pub(crate) writer: Writer,
     pub(crate) codec: GridConnectCodec,
+    /// It takes the place of `codec` on a native wire.
+    pub(crate) native: Option<NativeCodec>,
     /// What has been read but not decoded.
     pub(crate) input: BytesMut,
     /// Whether it leads straight to a CAN bus, which is slow, cannot be asked to wait, and has no
@@ -74,8 +77,32 @@ impl Wire {
         Self { codec: self.codec.line_ends(line_ends), ..self }
     }
 
+    /// Has the wire carry native OpenLCB instead of GridConnect. A [`Hub`](crate::Hub) cannot use
+    /// such a wire, but a [`Gateway`](crate::Gateway) and a [`Runner`](crate::Runner) can.
+    #[must_use]
+    pub fn into_native(self) -> Self {
+        Self { native: Some(NativeCodec::new()), ..self }
+    }
+
+    /// Whether the wire carries native OpenLCB.
+    pub fn is_native(&self) -> bool {
+        self.native.is_some()
+    }
+
+    /// The next message on a native wire. Cancelling the call loses nothing.
+    pub async fn receive_message(&mut self) -> Result<Message<Bytes>, Error> {
+        let codec = self.native.as_mut().ok_or(Error::WrongKind)?;
+        loop {
+            if let Some(message) = codec.decode(&mut self.input).map_err(Error::link_down)? {
+                return Ok(message);
+            }
+            fill(&mut self.reader, &mut self.input).await?;
+        }
+    }
+
     /// The next frame. Cancelling the call loses nothing.
     pub async fn receive(&mut self) -> Result<Frame, Error> {
+        self.check_carries_frames()?;
         loop {
             if let Some(frame) = self.try_receive() {
                 return Ok(frame);
@@ -86,11 +113,13 @@ impl Wire {
 
     /// The next frame, if it has been read already.
     pub fn try_receive(&mut self) -> Option<Frame> {
+        self.check_carries_frames().ok()?;
         self.codec.decode(&mut self.input).ok()?
     }
 
     /// Sends `frames`. Cancelling the call may cut one short.
     pub async fn send(&mut self, frames: &[Frame]) -> Result<(), Error> {
+        self.check_carries_frames()?;
         let mut text = BytesMut::new();
         frames.iter().for_each(|frame| self.codec.write(frame, &mut text));
         self.writer.write_all(&text).await.map_err(Error::link_down)
@@ -98,7 +127,11 @@ impl Wire {
 
     /// What has been received. A CAN interface's frames count as the bytes of their text.
     pub fn traffic(&self) -> Traffic {
-        self.codec.traffic()
+        self.native.as_ref().map_or(self.codec.traffic(), NativeCodec::traffic)
+    }
+
+    pub(crate) fn check_carries_frames(&self) -> Result<(), Error> {
+        if self.is_native() { Err(Error::WrongKind) } else { Ok(()) }
     }
 
     pub(crate) fn tcp(stream: TcpStream) -> io::Result<Self> {
@@ -135,6 +168,7 @@ impl Wire {
             reader: Box::new(reader),
             writer: Writer::new(writer),
             codec: GridConnectCodec::new(),
+            native: None,
             input: BytesMut::new(),
             is_bus: false,
             backoff: Backoff::new(),

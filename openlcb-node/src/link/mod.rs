@@ -13,6 +13,8 @@ use openlcb_message::can::{Assembler, Splitter};
 use openlcb_message::{Outbox, Peer};
 
 use self::residents::Residents;
+pub(crate) use self::residents::next_wake;
+pub(crate) use self::transmit::PATIENCE;
 use crate::context::Directory;
 use crate::{Capacity, Counter, Fixed, Node, Services};
 

@@ -17,6 +17,17 @@ use crate::{Capacity, Counter, Node, Notice, Services};
 /// the wire has room. Without the pause, a blocked link would spin.
 const OVERDUE_PAUSE: Duration = Duration::from_millis(10);
 
+/// When a link must wake, given one more `deadline`.
+#[inline]
+pub(crate) fn next_wake(
+    planned: Option<Instant>,
+    deadline: Instant,
+    now: Instant,
+) -> Option<Instant> {
+    let deadline = if now.has_reached(deadline) { now + OVERDUE_PAUSE } else { deadline };
+    Instant::earliest(planned, Some(deadline))
+}
+
 pub(super) struct Residents<S, C: Capacity, const PEERS: usize> {
     pub(super) roster: Roster<S, C>,
     pub(super) map: AliasMap<PEERS>,
@@ -74,8 +85,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     #[inline]
     pub(super) fn wake_at(&mut self, deadline: Option<Instant>, now: Instant) {
         if let Some(deadline) = deadline {
-            let deadline = if now.has_reached(deadline) { now + OVERDUE_PAUSE } else { deadline };
-            self.deadline = Instant::earliest(self.deadline, Some(deadline));
+            self.deadline = next_wake(self.deadline, deadline, now);
         }
     }
 

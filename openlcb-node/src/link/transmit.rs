@@ -8,7 +8,7 @@ use openlcb_message::{MessageError, Outbox};
 use crate::{CanLink, Capacity, Counter, Node, Notice, Services};
 
 /// How many unsendable messages one poll puts up with, so that a faulty service cannot hang it.
-const PATIENCE: u8 = 8;
+pub(crate) const PATIENCE: u8 = 8;
 
 impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>

@@ -27,6 +27,10 @@ pub(super) fn push(line: &mut String, entry: &Entry<'_>) {
 
 fn push_party(line: &mut String, key: &str, party: Option<Party>) {
     let Some(party) = party else { return };
+    if let Some(id) = party.native() {
+        _ = write!(line, ",\"{key}\":{{\"node_id\":\"{id}\"}}");
+        return;
+    }
     line.extend([",\"", key, "\":{\"alias\":\""]);
     push_digits(line, party.alias_bits().into(), 3);
     line.push('"');

@@ -48,6 +48,9 @@ impl Diagram {
 
     /// A heading is written before the rest is read, so a Node ID that comes later gets a note.
     fn introduce(&mut self, lines: &mut String, party: Party) {
+        if party.native().is_some() {
+            return;
+        }
         let alias = party.alias_bits();
         _ = match (self.lifelines.insert(alias, party.node_id), party.node_id) {
             (None, None) => writeln!(lines, "    participant n{alias:03X} as {alias:03X}"),
@@ -63,6 +66,11 @@ impl Diagram {
 }
 
 fn push_lifeline(lines: &mut String, before: &str, party: Party) {
+    // A lifeline that is not declared is headed by its name.
+    if let Some(id) = party.native() {
+        _ = write!(lines, "{before}{id}");
+        return;
+    }
     lines.extend([before, "n"]);
     push_digits(lines, party.alias_bits().into(), 3);
 }

@@ -53,6 +53,9 @@ fn pad(line: &mut String, column: usize) {
 
 fn push_party(line: &mut String, party: Option<Party>, otherwise: &str) {
     let Some(party) = party else { return line.push_str(otherwise) };
+    if let Some(id) = party.native() {
+        return push_hex(line, id.as_bytes(), Some('.'));
+    }
     push_digits(line, party.alias_bits().into(), 3);
     if let Some(id) = party.node_id {
         line.push(' ');

@@ -1,0 +1,166 @@
+//! Serving one of a gateway's wires.
+
+use std::io;
+use std::sync::Arc;
+use std::time::Duration;
+
+use bytes::BytesMut;
+use tokio::sync::{OwnedSemaphorePermit, watch};
+use tokio::time::{Instant, sleep_until};
+use tokio_util::codec::Decoder;
+
+use super::{Shared, State};
+use crate::wire::fill;
+use crate::{Error, Filter, PortId, Wire, lock};
+
+/// How long a client may keep the others waiting.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// A wire's place in the gateway.
+pub(super) struct Port {
+    shared: Arc<Shared>,
+    id: PortId,
+    /// Only a client has one.
+    seat: Option<OwnedSemaphorePermit>,
+    congested_since: Option<Instant>,
+    _open: watch::Receiver<()>,
+}
+
+/// What a port waits for next.
+struct Next {
+    may_read: bool,
+    timer: Option<Instant>,
+}
+
+impl Port {
+    pub(super) fn new(
+        shared: &Arc<Shared>,
+        wire: &Wire,
+        filter: Filter,
+        seat: Option<OwnedSemaphorePermit>,
+    ) -> Self {
+        tracing::info!("{} joined the gateway", wire.name);
+        let State { router, ports } = &mut *lock(&shared.state);
+        let id = match wire.native {
+            Some(_) => router.add_native_port(filter, shared.now()),
+            None => router.add_can_port(filter, shared.now()),
+        };
+        ports.push(id);
+        Self {
+            shared: Arc::clone(shared),
+            id,
+            seat,
+            congested_since: None,
+            _open: shared.open.subscribe(),
+        }
+    }
+
+    pub(super) async fn serve_once(self, mut wire: Wire) {
+        if let Err(error) = self.serve(&mut wire).await {
+            tracing::info!("{} left the gateway: {}", wire.name, error.cause());
+        }
+    }
+
+    /// Runs until the wire fails, or the gateway has shut down and closed it.
+    pub(super) async fn serve(mut self, wire: &mut Wire) -> Result<(), Error> {
+        let shared = Arc::clone(&self.shared);
+        wire.native = wire.native.take().map(|codec| codec.sender(shared.id));
+        let mut output = BytesMut::new();
+        loop {
+            let changed = shared.changed.notified();
+            let Next { may_read, timer } =
+                self.exchange(wire, &mut output).map_err(Error::link_down)?;
+            tokio::select! {
+                read = fill(&mut wire.reader, &mut wire.input), if may_read => read?,
+                written = wire.writer.advance(&mut output), if wire.writer.has_work(&output) => {
+                    written.map_err(Error::link_down)?;
+                }
+                () = sleep_until(timer.unwrap_or_else(Instant::now)), if timer.is_some() => {}
+                () = changed => {}
+                () = shared.closing.cancelled() => break,
+            }
+        }
+        {
+            let router = &mut lock(&shared.state).router;
+            router.leave_port(self.id);
+            self.collect(router, wire, &mut output, usize::MAX);
+        }
+        _ = wire.close(&output).await;
+        Ok(())
+    }
+
+    /// Gives the router what has been read, and takes what is to be written.
+    fn exchange(&mut self, wire: &mut Wire, output: &mut BytesMut) -> io::Result<Next> {
+        let (now, State { router, ports }) = (self.shared.now(), &mut *lock(&self.shared.state));
+        let mut changed = router.poll_deadline().is_some_and(|deadline| now.has_reached(deadline));
+        if changed {
+            router.handle_timeout(now);
+        }
+        let result = loop {
+            let taken = match &mut wire.native {
+                Some(codec) => codec
+                    .decode(&mut wire.input)
+                    .map(|it| it.map(|it| router.handle_message(self.id, it, now))),
+                None => wire
+                    .codec
+                    .decode(&mut wire.input)
+                    .map(|it| it.map(|it| router.handle_frame(self.id, &it, now))),
+            };
+            match taken {
+                Ok(Some(())) => changed = true,
+                end => break end,
+            }
+        };
+        let (was_congested, before) = (router.is_congested(self.id), output.len());
+        self.collect(router, wire, output, wire.high_water());
+        let congested = router.is_congested(self.id);
+        if changed || was_congested != congested {
+            self.shared.changed.notify_waiters();
+        }
+        result?;
+
+        let stalled = congested && self.seat.is_some() && output.len() == before;
+        self.congested_since = stalled.then(|| self.congested_since.unwrap_or_else(Instant::now));
+        let dropped_at = self.congested_since.map(|since| since + PATIENCE);
+        if dropped_at.is_some_and(|at| at <= Instant::now()) {
+            return Err(io::Error::new(io::ErrorKind::TimedOut, "it stopped reading"));
+        }
+        let timer = router.poll_deadline().map(|deadline| Instant::now() + now.until(deadline));
+        Ok(Next {
+            may_read: ports.iter().all(|&port| port == self.id || !router.is_congested(port)),
+            timer: timer.into_iter().chain(dropped_at).min(),
+        })
+    }
+
+    fn collect(
+        &self,
+        router: &mut crate::Router,
+        wire: &Wire,
+        output: &mut BytesMut,
+        limit: usize,
+    ) {
+        let now = self.shared.now();
+        while output.len() < limit {
+            let written = match &wire.native {
+                Some(codec) => {
+                    router.poll_message(self.id).map(|it| _ = codec.write(&it.borrowed(), output))
+                }
+                None => {
+                    router.poll_frame(self.id, now).map(|frame| wire.codec.write(&frame, output))
+                }
+            };
+            if written.is_none() {
+                return;
+            }
+        }
+    }
+}
+
+impl Drop for Port {
+    fn drop(&mut self) {
+        let State { router, ports } = &mut *lock(&self.shared.state);
+        router.remove_port(self.id);
+        ports.retain(|&port| port != self.id);
+        self.shared.changed.notify_waiters();
+    }
+}

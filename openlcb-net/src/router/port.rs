@@ -1,0 +1,190 @@
+//! One port, and what waits for it.
+
+use std::collections::VecDeque;
+
+use bytes::Bytes;
+use openlcb_node::can::Frame;
+use openlcb_node::message::Failure;
+use openlcb_node::{Instant, Message, Mti, NodeId};
+
+use super::inbound::{Inbound, News};
+use super::interests::Interests;
+use super::outbound::Outbound;
+use super::{Filter, Whole, message};
+
+/// A CAN segment takes about two seconds for this many messages.
+const CONGESTED: usize = 1024;
+const MOST_QUEUED: usize = 65_536;
+/// Two of these are ahead of a node's other messages for a third of a second.
+const CAN_WINDOW: u16 = 1024;
+/// Stream data is queued in pieces of eight frames, so that other nodes' messages get between.
+const CAN_PIECE: usize = 8 * 7;
+
+pub(super) struct Port {
+    pub(super) filter: Filter,
+    pub(super) interests: Interests,
+    medium: Medium,
+    dropped: u64,
+}
+
+pub(super) enum Medium {
+    Can(Box<(Inbound, Outbound)>),
+    Native(VecDeque<Whole>),
+}
+
+impl Medium {
+    pub(super) fn can() -> Self {
+        Self::Can(Box::default())
+    }
+
+    pub(super) fn native() -> Self {
+        Self::Native(VecDeque::new())
+    }
+}
+
+impl Port {
+    pub(super) fn new(medium: Medium, filter: Filter, router: NodeId, now: Instant) -> Self {
+        let mut port = Self { filter, interests: Interests::new(now), medium, dropped: 0 };
+        let greeting = [
+            message(Mti::INITIALIZATION_COMPLETE, router, None, router.as_bytes()),
+            message(Mti::VERIFY_NODE_ID_GLOBAL, router, None, &[]),
+            message(Mti::VERIFIED_NODE_ID, router, None, router.as_bytes()),
+            message(Mti::IDENTIFY_EVENTS_GLOBAL, router, None, &[])
+                .filter(|_| filter != Filter::SeeEverything),
+        ];
+        greeting.into_iter().flatten().for_each(|message| port.enqueue(message, false));
+        port
+    }
+
+    /// Queues `message`, whose destination is behind this port if it is `local`.
+    pub(super) fn enqueue(&mut self, message: Whole, local: bool) {
+        if self.queued() >= MOST_QUEUED {
+            self.dropped += 1;
+            return;
+        }
+        let outbound = match &mut self.medium {
+            Medium::Native(queue) => return queue.push_back(message),
+            Medium::Can(can) => &mut can.1,
+        };
+        let mut push =
+            |payload: Vec<u8>| outbound.push(message.clone().map(|_| Bytes::from(payload)), local);
+        match (message.mti(), message.payload()) {
+            // Only the request may be changed: the destination counts by the window in its reply.
+            (Mti::STREAM_INITIATE_REQUEST, [high, low, rest @ ..]) if local => {
+                push(
+                    [&u16::from_be_bytes([*high, *low]).min(CAN_WINDOW).to_be_bytes(), rest]
+                        .concat(),
+                );
+            }
+            (Mti::STREAM_DATA_SEND, [id, data @ ..]) if data.len() > CAN_PIECE => {
+                data.chunks(CAN_PIECE).for_each(|piece| push([&[*id], piece].concat()));
+            }
+            _ => outbound.push(message, local),
+        }
+    }
+
+    /// Drops the data that waits for a stream which `message` terminates.
+    pub(super) fn drop_terminated(&mut self, message: &Whole) {
+        let (Mti::TERMINATE_DUE_TO_ERROR, Some(other)) = (message.mti(), message.destination())
+        else {
+            return;
+        };
+        let borrowed = message.borrowed();
+        let Some(failure) = Failure::of(&borrowed).filter(|failure| failure.mti().is_some()) else {
+            return;
+        };
+        let (source, destination) = match failure {
+            _ if failure.may_concern(Mti::STREAM_DATA_SEND) => (other, message.source()),
+            _ if failure.may_concern(Mti::STREAM_DATA_PROCEED) => (message.source(), other),
+            _ => return,
+        };
+        let keep = |queued: &Whole| {
+            let id = match (queued.mti(), queued.payload()) {
+                (Mti::STREAM_DATA_SEND, [id, ..]) | (Mti::STREAM_DATA_COMPLETE, [_, id, ..]) => id,
+                _ => return true,
+            };
+            let named = match failure.info() {
+                // The stream was never opened.
+                [_] => false,
+                [_, ended] => ended == id,
+                _ => true,
+            };
+            !(named && queued.source() == source && queued.destination() == Some(destination))
+        };
+        match &mut self.medium {
+            Medium::Native(queue) => queue.retain(keep),
+            Medium::Can(can) => source.node_id().into_iter().for_each(|id| can.1.retain(id, keep)),
+        }
+    }
+
+    /// Stops standing in for a node, once its messages are out.
+    pub(super) fn release(&mut self, id: NodeId) {
+        if let Medium::Can(can) = &mut self.medium {
+            can.1.release(id);
+        }
+    }
+
+    pub(super) fn release_all(&mut self) {
+        if let Medium::Can(can) = &mut self.medium {
+            can.1.release_all();
+        }
+    }
+
+    pub(super) fn handle_frame(
+        &mut self,
+        frame: &Frame,
+        router: NodeId,
+        now: Instant,
+    ) -> Vec<News> {
+        let Medium::Can(can) = &mut self.medium else { return Vec::new() };
+        let (inbound, outbound) = &mut **can;
+        outbound.handle_frame(frame);
+        inbound.handle_frame(frame, outbound, router, now)
+    }
+
+    pub(super) fn poll_frame(&mut self, router: NodeId, now: Instant) -> Option<Frame> {
+        let Medium::Can(can) = &mut self.medium else { return None };
+        let (inbound, outbound) = &mut **can;
+        outbound.poll_frame(inbound.map(), router, now)
+    }
+
+    pub(super) fn poll_message(&mut self) -> Option<Message<Bytes>> {
+        let Medium::Native(queue) = &mut self.medium else { return None };
+        queue.pop_front()
+    }
+
+    pub(super) fn handle_timeout(&mut self, now: Instant) {
+        self.interests.handle_timeout(now);
+        if let Medium::Can(can) = &mut self.medium {
+            let (inbound, outbound) = &mut **can;
+            inbound.handle_timeout(outbound, now);
+            outbound.handle_timeout(now);
+        }
+    }
+
+    pub(super) fn poll_deadline(&self) -> Option<Instant> {
+        let medium = match &self.medium {
+            Medium::Can(can) => Instant::earliest(can.0.poll_deadline(), can.1.poll_deadline()),
+            Medium::Native(_) => None,
+        };
+        Instant::earliest(medium, self.interests.poll_deadline())
+    }
+
+    pub(super) fn is_congested(&self) -> bool {
+        self.queued() >= CONGESTED
+    }
+
+    pub(super) fn dropped(&self) -> u64 {
+        match &self.medium {
+            Medium::Can(can) => self.dropped + can.0.dropped + can.1.dropped,
+            Medium::Native(_) => self.dropped,
+        }
+    }
+
+    fn queued(&self) -> usize {
+        match &self.medium {
+            Medium::Can(can) => can.1.queued(),
+            Medium::Native(queue) => queue.len(),
+        }
+    }
+}

@@ -1,0 +1,148 @@
+//! Which ports a message goes to.
+
+use bytes::Bytes;
+use openlcb_node::message::{Basic, MIN_TIMEOUT};
+use openlcb_node::{Instant, Message, Mti, NodeId, Peer};
+
+use super::{Filter, PortId, Router, Whole, message};
+
+const MOST_ROUTES: usize = 65_536;
+const MOST_HELD: usize = 4096;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Route {
+    pub(super) port: PortId,
+    /// Until a node has said that it is Simple, it is not.
+    simple: bool,
+}
+
+pub(super) struct Held {
+    from: Option<PortId>,
+    message: Whole,
+    pub(super) deadline: Instant,
+}
+
+impl Router {
+    /// Routes what is pending, and whatever the router's own node says in answer.
+    pub(super) fn route_pending(&mut self, now: Instant) {
+        loop {
+            while let Some((from, message)) = self.pending.pop_front() {
+                self.route(from, message, now);
+            }
+            let Some(own) = self.own.poll_transmit(now) else { return };
+            self.pending.push_back((None, own.to_bytes()));
+        }
+    }
+
+    fn route(&mut self, from: Option<PortId>, message: Whole, now: Instant) {
+        let Some(source) = message.source().node_id() else { return };
+        if let Some(port) = from {
+            let simple = match Basic::parse(&message.borrowed()) {
+                Ok(
+                    Basic::InitializationComplete { simple, .. }
+                    | Basic::VerifiedNodeId { simple, .. },
+                ) => Some(simple),
+                _ => None,
+            };
+            self.node_heard(port, source, simple);
+            if let Some(port) = self.ports.get_mut(&port) {
+                port.interests.learn(&message, now);
+            }
+        }
+        let destination = message.destination().and_then(Peer::node_id);
+        let toward = match destination {
+            Some(id) if id == self.id => None,
+            Some(id) => match self.routes.get(&id) {
+                Some(route) => Some(route.port),
+                None => return self.hold(from, id, message, now),
+            },
+            None => None,
+        };
+        if from.is_some() {
+            self.own.handle_message(&message.borrowed(), now);
+        }
+        if message.mti().is_special() {
+            return;
+        }
+        let message = normalize(message);
+        for (&id, port) in &mut self.ports {
+            port.drop_terminated(&message);
+            let needed = if destination.is_some() {
+                toward == Some(id)
+            } else {
+                port.interests.needs(&message)
+            };
+            if Some(id) != from && (needed || port.filter == Filter::SeeEverything) {
+                port.enqueue(message.clone(), toward == Some(id));
+            }
+        }
+    }
+
+    /// Notes that `id` is behind `port`, and lets go what was held for it.
+    pub(super) fn node_heard(&mut self, port: PortId, id: NodeId, simple: Option<bool>) {
+        let old = self.routes.get(&id).copied();
+        let simple = simple.unwrap_or(old.is_some_and(|old| old.port == port && old.simple));
+        let new = Route { port, simple };
+        if old == Some(new) || id == self.id || (old.is_none() && self.routes.len() == MOST_ROUTES)
+        {
+            return;
+        }
+        self.routes.insert(id, new);
+        if let Some((old, port)) = old.and_then(|old| Some((old, self.ports.get_mut(&old.port)?))) {
+            port.interests.remove_node(old.simple);
+        }
+        if let Some(port) = self.ports.get_mut(&port) {
+            port.interests.add_node(simple);
+            port.release(id);
+        }
+        for held in std::mem::take(&mut self.held) {
+            if held.message.destination() == Some(id.into()) {
+                self.pending.push_back((held.from, held.message));
+            } else {
+                self.held.push_back(held);
+            }
+        }
+    }
+
+    pub(super) fn node_left(&mut self, port: PortId, id: NodeId) {
+        let Some(route) = self.routes.get(&id).copied().filter(|route| route.port == port) else {
+            return;
+        };
+        self.routes.remove(&id);
+        if let Some(port) = self.ports.get_mut(&port) {
+            port.interests.remove_node(route.simple);
+        }
+        self.ports.values_mut().for_each(|port| port.release(id));
+    }
+
+    fn hold(&mut self, from: Option<PortId>, destination: NodeId, held: Whole, now: Instant) {
+        if self.held.len() == MOST_HELD {
+            self.dropped += 1;
+            return;
+        }
+        if !self.held.iter().any(|other| other.message.destination() == held.destination()) {
+            let look_up =
+                message(Mti::VERIFY_NODE_ID_GLOBAL, self.id, None, destination.as_bytes());
+            self.pending.extend(look_up.map(|message| (None, message)));
+        }
+        self.held.push_back(Held { from, message: held, deadline: now + MIN_TIMEOUT });
+    }
+
+    pub(super) fn expire_held(&mut self, now: Instant) {
+        while self.held.front().is_some_and(|held| now.has_reached(held.deadline)) {
+            self.held.pop_front();
+            self.dropped += 1;
+        }
+    }
+}
+
+/// Gives an event the MTI that goes with its length. Some stacks use one for both on TCP.
+fn normalize(message: Whole) -> Whole {
+    let mti = match (message.mti(), message.payload().len()) {
+        (Mti::EVENT_REPORT, 9..) => Mti::EVENT_REPORT_WITH_PAYLOAD,
+        (Mti::EVENT_REPORT_WITH_PAYLOAD, 8) => Mti::EVENT_REPORT,
+        _ => return message,
+    };
+    let payload: Bytes = message.clone().into_payload();
+    Message::new(mti, message.source(), None, payload).unwrap_or(message)
+}

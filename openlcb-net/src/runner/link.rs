@@ -1,0 +1,121 @@
+//! A runner's nodes and their codec, on either kind of wire.
+
+use std::io;
+
+use bytes::BytesMut;
+use openlcb_node::{
+    AddError, Boxed, BoxedNode, Growing, HostLink, Instant, NativeLink, Node, NodeId, Peer,
+};
+use tokio_util::codec::Decoder;
+
+use crate::{GridConnectCodec, NativeCodec, Traffic, Wire};
+
+pub(super) enum Link {
+    Can(Box<HostLink>, GridConnectCodec),
+    Native(Box<NativeLink<Boxed, Growing<4000>, 4096>>, NativeCodec),
+}
+
+/// Does the same to whichever link it is.
+macro_rules! either {
+    ($self:ident, $link:ident => $act:expr) => {
+        match $self {
+            Self::Can($link, _) => $act,
+            Self::Native($link, _) => $act,
+        }
+    };
+}
+
+impl Link {
+    pub(super) fn new(wire: &Wire) -> Self {
+        match &wire.native {
+            None => Self::Can(Box::default(), wire.codec.clone()),
+            Some(codec) => Self::Native(Box::default(), codec.clone()),
+        }
+    }
+
+    /// Goes on with another wire of the same kind.
+    pub(super) fn replace_wire(&mut self, wire: &Wire) {
+        match self {
+            Self::Can(_, codec) => *codec = wire.codec.clone(),
+            Self::Native(_, codec) => *codec = wire.native.clone().unwrap_or_default(),
+        }
+    }
+
+    pub(super) fn add(&mut self, node: BoxedNode) -> Result<(), AddError> {
+        either!(self, link => link.add(node))
+    }
+
+    pub(super) fn remove(&mut self, id: NodeId, now: Instant) -> Option<BoxedNode> {
+        either!(self, link => link.remove(id, now))
+    }
+
+    pub(super) fn node_mut(&mut self, id: NodeId) -> Option<&mut BoxedNode> {
+        either!(self, link => link.node_mut(id))
+    }
+
+    pub(super) fn ids(&self) -> Vec<NodeId> {
+        either!(self, link => link.nodes().map(Node::id).collect())
+    }
+
+    pub(super) fn reset(&mut self, now: Instant) {
+        either!(self, link => link.reset(now));
+    }
+
+    pub(super) fn handle_timeout(&mut self, now: Instant) {
+        either!(self, link => link.handle_timeout(now));
+    }
+
+    pub(super) fn poll_deadline(&self) -> Option<Instant> {
+        either!(self, link => link.poll_deadline())
+    }
+
+    pub(super) fn peer(&self, id: NodeId) -> Option<Peer> {
+        match self {
+            Self::Can(link, _) => link.peer(id),
+            Self::Native(..) => Some(id.into()),
+        }
+    }
+
+    pub(super) fn node_id(&self, peer: Peer) -> Option<NodeId> {
+        match self {
+            Self::Can(link, _) => link.node_id(peer),
+            Self::Native(..) => peer.node_id(),
+        }
+    }
+
+    pub(super) fn traffic(&self) -> Traffic {
+        match self {
+            Self::Can(_, codec) => codec.traffic(),
+            Self::Native(_, codec) => codec.traffic(),
+        }
+    }
+
+    /// Takes the next frame or message from `input`, and returns whether there was one.
+    #[inline]
+    pub(super) fn receive_one(&mut self, input: &mut BytesMut, now: Instant) -> io::Result<bool> {
+        Ok(match self {
+            Self::Can(link, codec) => {
+                codec.decode(input)?.map(|frame| link.handle_frame(&frame, now))
+            }
+            Self::Native(link, codec) => {
+                codec.decode(input)?.map(|it| link.handle_message(&it.borrowed(), now))
+            }
+        }
+        .is_some())
+    }
+
+    /// Appends the next frame or message to `output`, and returns whether there was one.
+    #[inline]
+    pub(super) fn transmit_one(&mut self, output: &mut BytesMut, now: Instant) -> bool {
+        match self {
+            Self::Can(link, codec) => {
+                link.poll_transmit(now).map(|frame| codec.write(&frame, output))
+            }
+            // The link gives only messages that have Node IDs and fit its buffer.
+            Self::Native(link, codec) => {
+                link.poll_transmit(now).map(|it| _ = codec.write(&it, output))
+            }
+        }
+        .is_some()
+    }
+}
