@@ -1,5 +1,6 @@
 //! Discovery, protocol inquiry and the SNIP client.
-#![cfg(all(test, feature = "browser"))]
+#![cfg(test)]
+#![cfg(feature = "browser")]
 
 mod conversation;
 

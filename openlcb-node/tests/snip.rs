@@ -1,5 +1,6 @@
 //! The SNIP server.
-#![cfg(all(test, feature = "snip"))]
+#![cfg(test)]
+#![cfg(feature = "snip")]
 
 mod conversation;
 

@@ -109,6 +109,10 @@ impl<S: Space, C: Capacity> Space for Acdi<S, C> {
     }
 
     fn write(&mut self, address: u32, data: &[u8]) -> Result<(), ErrorCode> {
+        // The version cannot be changed, but a tool may write the whole space as it read it.
+        if address == 0 && data.len() == 1 {
+            return Err(openlcb_memory::READ_ONLY);
+        }
         let mut user = *self.info().user_space();
         user.iter_mut().skip(address as usize).zip(data).for_each(|(to, from)| *to = *from);
         let [version, ..] = &mut user;
