@@ -37,6 +37,14 @@ impl Frame {
         Self::filled(header.bits(), data)
     }
 
+    /// An OpenLCB frame with the first `len` of these bytes, or all of them if `len` is more.
+    #[inline]
+    pub const fn truncated(header: Header, data: [u8; 8], len: usize) -> Self {
+        let len = if len < 8 { len as u8 } else { 8 };
+        let kept = !u64::MAX.unbounded_shl(8 * len as u32);
+        Self { id: header.bits(), len, data: (u64::from_le_bytes(data) & kept).to_le_bytes() }
+    }
+
     /// A data frame, if the identifier is in range and there are at most 8 bytes.
     #[inline]
     pub fn with_id(id: CanId, data: &[u8]) -> Option<Self> {
@@ -83,6 +91,11 @@ impl Frame {
     /// The data length code: the number of bytes carried or, by a remote frame, asked for.
     pub const fn dlc(&self) -> usize {
         self.len as usize
+    }
+
+    /// The data, filled up to eight bytes with zeros.
+    pub const fn padded_data(&self) -> [u8; 8] {
+        self.data
     }
 
     /// The data.

@@ -89,6 +89,18 @@ proptest! {
     }
 
     #[test]
+    fn whole_text_reads_as_it_does_a_byte_at_a_time(
+        text in "(:X[0-3][0-9A-F]{7}N([0-9A-F]{2}){0,9};\r?\n?){1,6}",
+        damage in prop::collection::vec((0..200usize, any::<u8>()), 0..3),
+    ) {
+        let mut text = text.into_bytes();
+        damage.into_iter().for_each(|(at, byte)| text.get_mut(at).into_iter().for_each(|it| *it = byte));
+        let mut plain = Decoder::new();
+        let expected: Vec<_> = text.iter().filter_map(|&byte| plain.push(byte)).collect();
+        prop_assert_eq!(decode(&mut Decoder::new(), &text), expected);
+    }
+
+    #[test]
     fn no_noise_hides_the_next_frame(noise in "[:XSNR;0-9a-f \n]{0,60}") {
         let frames = decode(&mut Decoder::new(), format!("{noise}:X19490456N;").as_bytes());
         prop_assert_eq!(frames.last(), Some(&extended(0x1949_0456, &[])));

@@ -77,8 +77,10 @@ impl GridConnectCodec {
 
     #[inline]
     pub(crate) fn write(&self, frame: &Frame, output: &mut BytesMut) {
-        let text = gridconnect::encode(frame);
-        output.extend_from_slice(if self.line_ends { text.as_line() } else { text.as_bytes() });
+        let start = output.len();
+        output.extend_from_slice(&[0; gridconnect::MAX_LINE]);
+        let len = output.last_chunk_mut().map_or(0, |line| gridconnect::encode_line(frame, line));
+        output.truncate(start + len.saturating_sub(usize::from(!self.line_ends)));
     }
 }
 

@@ -2,7 +2,8 @@
 
 use core::{mem, str::FromStr};
 
-use crate::{CanId, Frame};
+use super::hex;
+use crate::{CanId, Frame, Header};
 
 /// Why a frame was dropped.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -60,6 +61,17 @@ impl Decoder {
     /// Returns `None` when it is used up.
     #[inline]
     pub fn decode(&mut self, input: &mut &[u8]) -> Option<Result<Frame, Error>> {
+        if self.state == State::Between
+            && let Some((frame, rest)) = read_usual_frame(input)
+        {
+            *input = rest;
+            return Some(Ok(frame));
+        }
+        self.decode_bytewise(input)
+    }
+
+    #[inline(never)]
+    fn decode_bytewise(&mut self, input: &mut &[u8]) -> Option<Result<Frame, Error>> {
         while let Some((&byte, rest)) = input.split_first() {
             *input = rest;
             if let Some(result) = self.push(byte) {
@@ -137,6 +149,27 @@ impl Decoder {
         }
         .ok_or(Error::HeaderTooWide)
     }
+}
+
+/// Reads a frame as nearly all are written, after any line end: extended, in upper case and with
+/// a full header. Anything else is left to the decoder, and so is the end of the input.
+#[inline]
+fn read_usual_frame(input: &[u8]) -> Option<(Frame, &[u8])> {
+    let ([b'\r', b'\n', b':', b'X', rest @ ..]
+    | [b'\n', b':', b'X', rest @ ..]
+    | [b':', b'X', rest @ ..]) = input
+    else {
+        return None;
+    };
+    let (header, [b'N', data @ ..]) = rest.split_first_chunk()? else { return None };
+    let (header, 8) = hex::read(*header) else { return None };
+    let (first, second) = data.split_first_chunk()?;
+    let (([a, b, c, d], first), ([e, f, g, h], second)) =
+        (hex::read(*first), hex::read(*second.first_chunk()?));
+    let digits = if first == 8 { 8 + second } else { first };
+    let ([b';', rest @ ..], 0) = (data.get(digits..)?, digits % 2) else { return None };
+    let header = Header::from_bits(u32::from_be_bytes(header))?;
+    Some((Frame::truncated(header, [a, b, c, d, e, f, g, h], digits / 2), rest))
 }
 
 /// Reads a text that is one frame, with or without white space around it.

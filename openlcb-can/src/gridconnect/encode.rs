@@ -2,37 +2,69 @@
 
 use core::fmt;
 
+use super::hex;
 use crate::{CanId, Frame};
+
+/// The length of the longest frame with its line feed.
+pub const MAX_LINE: usize = 29;
 
 /// The text of one frame.
 #[derive(Clone, Copy, Debug)]
 pub struct Encoded {
-    /// The frame and a line feed.
-    text: [u8; 29],
+    line: [u8; MAX_LINE],
     len: usize,
 }
 
 /// Writes `frame` in upper case, with the identifier at its full width.
 #[inline]
 pub fn encode(frame: &Frame) -> Encoded {
-    let mut out = Encoded { text: [0; 29], len: 0 };
-    out.push(b':');
-    let (letter, id, digits) = match frame.id() {
-        CanId::Standard(id) => (b'S', u32::from(id), 3),
-        CanId::Extended(id) => (b'X', id, 8),
-    };
-    out.push(letter);
-    out.push_hex(id, digits);
-    if frame.is_remote() {
-        out.push(b'R');
-        out.push_hex(frame.dlc() as u32, u32::from(frame.dlc() > 0));
-    } else {
-        out.push(b'N');
-        frame.data().iter().for_each(|&byte| out.push_hex(byte.into(), 2));
+    let mut line = [0; MAX_LINE];
+    Encoded { len: encode_line(frame, &mut line), line }
+}
+
+/// Writes `frame` and a line feed in place, and returns their length. What follows them in `line` is
+/// overwritten with no meaning. This is the fastest way to fill a buffer.
+#[inline]
+pub fn encode_line(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
+    let Some(header) = frame.header() else { return encode_plainly(frame, line) };
+    let [a, b, c, d, e, f, g, h] = frame.padded_data();
+    let end = 11 + 2 * frame.dlc();
+    put(line, 0, *b":X");
+    put(line, 2, hex::write(header.bits().to_be_bytes()));
+    put(line, 10, *b"N");
+    put(line, 11, hex::write([a, b, c, d]));
+    put(line, 19, hex::write([e, f, g, h]));
+    put(line, end, *b";\n");
+    end + 2
+}
+
+#[inline]
+fn put<const N: usize>(line: &mut [u8], at: usize, text: [u8; N]) {
+    if let Some(place) = line.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
+        *place = text;
     }
-    out.push(b';');
-    out.push(b'\n');
-    out
+}
+
+/// Any frame, a character at a time.
+#[cold]
+fn encode_plainly(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
+    let hex = |value: u32, digits: u32| {
+        (0..digits).rev().map(move |place| match (value >> (4 * place)) as u8 & 0xF {
+            digit @ ..10 => b'0' + digit,
+            digit => b'A' - 10 + digit,
+        })
+    };
+    let (letter, id) = match frame.id() {
+        CanId::Standard(id) => (b'S', hex(id.into(), 3)),
+        CanId::Extended(id) => (b'X', hex(id, 8)),
+    };
+    let (kind, length_digits) =
+        if frame.is_remote() { (b'R', frame.dlc().min(1)) } else { (b'N', 0) };
+    let length = hex(frame.dlc() as u32, length_digits as u32);
+    let data = frame.data().iter().flat_map(|&byte| hex(byte.into(), 2));
+    let text =
+        [b':', letter].into_iter().chain(id).chain([kind]).chain(length).chain(data).chain(*b";\n");
+    line.iter_mut().zip(text).map(|(to, from)| *to = from).count()
 }
 
 impl Encoded {
@@ -45,28 +77,28 @@ impl Encoded {
     /// The text and a line feed, which some TCP hubs need.
     #[inline]
     pub fn as_line(&self) -> &[u8] {
-        self.text.get(..self.len).unwrap_or_default()
-    }
-
-    #[inline]
-    fn push(&mut self, character: u8) {
-        if let Some(place) = self.text.get_mut(self.len) {
-            *place = character;
-            self.len += 1;
-        }
-    }
-
-    #[inline]
-    fn push_hex(&mut self, value: u32, digits: u32) {
-        for place in (0..digits).rev() {
-            let digit = (value >> (4 * place)) as u8 & 0xF;
-            self.push(digit + if digit < 10 { b'0' } else { b'A' - 10 });
-        }
+        self.line.get(..self.len).unwrap_or_default()
     }
 }
 
 impl fmt::Display for Frame {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(str::from_utf8(encode(self).as_bytes()).map_err(|_| fmt::Error)?)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #[test]
+        fn the_fast_way_agrees_with_the_plain_one(id in 0..1u32 << 29, data: [u8; 8], len in 0..=8usize) {
+            let (frame, mut plain) = (Frame::with_id(CanId::Extended(id), &data[..len]).unwrap(), [0; MAX_LINE]);
+            let (fast, len) = (encode(&frame), encode_plainly(&frame, &mut plain));
+            prop_assert_eq!(fast.as_line(), &plain[..len]);
+        }
     }
 }

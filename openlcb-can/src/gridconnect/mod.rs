@@ -15,6 +15,7 @@
 
 mod decode;
 mod encode;
+mod hex;
 
 pub use decode::{Decoder, Error};
-pub use encode::{Encoded, encode};
+pub use encode::{Encoded, MAX_LINE, encode, encode_line};

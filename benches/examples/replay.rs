@@ -1,0 +1,92 @@
+//! Times one job on a file of GridConnect text, so that another stack can be timed on the same.
+//!
+//! `replay mix BLOCKS` writes the mix. `replay decode|encode|node FILE REPEATS` prints the number of
+//! frames, the seconds and a checksum: the sum of the headers and data bytes that came out or, for
+//! `encode`, the number of bytes. `replay replies FILE 1` prints what the node sends.
+
+use std::error::Error;
+use std::hint::black_box;
+use std::time::Instant;
+
+use openlcb_benches::{Consumed, ID, log_in, mix, node};
+use openlcb_node::can::gridconnect::{Decoder, MAX_LINE, encode_line};
+use openlcb_node::can::{Frame, Header};
+use openlcb_node::{CanLink, Events};
+
+fn sum(frame: &Frame) -> u64 {
+    let data = frame.padded_data().into_iter().map(u64::from).sum::<u64>();
+    u64::from(frame.header().map_or(0, Header::bits)) + data
+}
+
+#[inline(never)]
+fn decode(mut text: &[u8], mut take: impl FnMut(Frame)) {
+    let mut decoder = Decoder::new();
+    while let Some(result) = decoder.decode(&mut text) {
+        result.into_iter().for_each(&mut take);
+    }
+}
+
+#[inline(never)]
+fn encode(frames: &[Frame], buffer: &mut [u8]) -> u64 {
+    let mut len = 0;
+    for frame in frames {
+        let Some(line) = buffer.get_mut(len..).and_then(<[u8]>::first_chunk_mut) else { break };
+        len += encode_line(frame, line);
+    }
+    len as u64
+}
+
+fn main() -> Result<(), Box<dyn Error>> {
+    let args: Vec<String> = std::env::args().skip(1).collect();
+    let (job, path, repeats) = match &args[..] {
+        [job, blocks] if job == "mix" => {
+            (0x101..=0x108).for_each(|peer| println!(":X10701{peer:03X}N02010D000{peer:03X};"));
+            mix(blocks.parse()?).iter().for_each(|frame| println!("{frame}"));
+            return Ok(());
+        }
+        [job, path, repeats] => (job.as_str(), path, repeats.parse::<usize>()?),
+        _ => {
+            return Err(
+                "usage: replay mix BLOCKS | replay decode|encode|node|replies FILE REPEATS".into(),
+            );
+        }
+    };
+    let (text, mut frames) = (std::fs::read(path)?, Vec::new());
+    decode(&text, |frame| frames.push(frame));
+    let mut buffer = vec![1; frames.len() * MAX_LINE];
+    let mut link = CanLink::new(node());
+    let now = log_in(|now| {
+        link.handle_timeout(now);
+        link.poll_transmit(now)
+    });
+
+    let (start, mut checksum, print) = (Instant::now(), 0, job == "replies");
+    for _ in 0..repeats {
+        match job {
+            "decode" => decode(black_box(&text), |frame| checksum += sum(&frame)),
+            "encode" => checksum += encode(black_box(&frames), black_box(&mut buffer)),
+            "node" | "replies" => {
+                for frame in &frames {
+                    link.handle_frame(frame, now);
+                    while let Some(reply) = link.poll_transmit(now) {
+                        checksum += sum(&reply);
+                        if print {
+                            println!("{reply}");
+                        }
+                    }
+                }
+            }
+            other => return Err(format!("there is no job {other:?}").into()),
+        }
+    }
+    let seconds = start.elapsed().as_secs_f64();
+    let consumed = link
+        .node(ID)
+        .and_then(|node| node.service::<Events<Consumed>>())
+        .map_or(0, |it| it.handler().0);
+    println!(
+        "frames={} seconds={seconds:.6} checksum={checksum} consumed={consumed}",
+        frames.len() * repeats
+    );
+    Ok(())
+}
