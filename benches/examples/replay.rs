@@ -14,7 +14,9 @@ use openlcb_node::can::{Frame, Header};
 use openlcb_node::{CanLink, Events};
 
 fn sum(frame: &Frame) -> u64 {
-    let data = frame.padded_data().into_iter().map(u64::from).sum::<u64>();
+    const EVEN: u64 = 0x00FF_00FF_00FF_00FF;
+    let bytes = u64::from_le_bytes(frame.padded_data());
+    let data = ((bytes & EVEN) + (bytes >> 8 & EVEN)).wrapping_mul(0x0001_0001_0001_0001) >> 48;
     u64::from(frame.header().map_or(0, Header::bits)) + data
 }
 

@@ -101,7 +101,7 @@ impl Frame {
     /// The data.
     #[inline]
     pub fn data(&self) -> &[u8] {
-        if self.is_remote() { &[] } else { self.data.get(..self.dlc()).unwrap_or_default() }
+        if self.is_remote() { &[] } else { self.data.get(..self.dlc().min(8)).unwrap_or_default() }
     }
 }
 

@@ -95,9 +95,11 @@ impl Header {
     pub const fn content(self) -> Content {
         let field = self.field();
         let destination = Alias::from_low_bits(field);
+        if field >> 12 == 0x9 {
+            return Content::Message(CanMti::from_low_bits(field));
+        }
         match field >> 12 {
             0x0..=0x7 => Content::Control,
-            0x9 => Content::Message(CanMti::from_low_bits(field)),
             0xA => Content::Datagram(Position::Only, destination),
             0xB => Content::Datagram(Position::First, destination),
             0xC => Content::Datagram(Position::Middle, destination),

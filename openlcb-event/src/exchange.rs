@@ -100,18 +100,26 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
     #[inline]
     pub fn handle_message(&mut self, message: &Message<&[u8]>) -> bool {
         let Ok(event) = EventMessage::parse(message) else { return false };
+        self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));
+        self.handler.observe(message.source(), &event);
+        if !matches!(event, EventMessage::Report(id, _) if !self.table().may_have(id)) {
+            self.act_on(&event, message.source());
+        }
+        true
+    }
+
+    #[inline(never)]
+    fn act_on(&mut self, event: &EventMessage<'_>, source: Peer) {
         let Self { handler, slots, extent, queue, .. } = self;
         let mut table = Table::new(slots.as_mut(), extent);
-        handler.update(&mut table);
-        handler.observe(message.source(), &event);
-        match event {
+        match *event {
             EventMessage::Report(id, payload) => {
-                let report = Report { id, payload, source: message.source() };
+                let report = Report { id, payload, source };
                 table.matching(Role::Consumer, id, |_, _, slot| handler.consume(slot.tag, &report));
             }
             EventMessage::Identify(role, id) => table.matching(role, id, |table, place, slot| {
                 // With the queue half full, the range is the answer: the application needs room too.
-                let in_range = slot.entry.events.bits() > 0 && queue.len() < queue.capacity() / 2;
+                let in_range = slot.bits > 0 && queue.len() < queue.capacity() / 2;
                 if !in_range || queue.push_back(Queued::Identified(role, id, slot.tag)).is_err() {
                     table.owe(place..place + 1);
                 }
@@ -120,28 +128,41 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
             EventMessage::Learn(id) => handler.learn(id),
             EventMessage::Identified(..) | EventMessage::RangeIdentified(..) => {}
         }
+    }
+
+    /// Asks the handler for its changes and its next report, and returns false if there is surely
+    /// nothing to send.
+    #[inline]
+    pub fn may_transmit(&mut self) -> bool {
+        self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));
+        if self.next.is_some() || !self.queue.is_empty() {
+            return true;
+        }
+        let Some(id) = self.handler.poll_report() else { return !self.extent.owes_nothing() };
+        self.next = Some(Next { id, from_handler: true, advertised: false });
         true
     }
 
     /// Writes the next message.
     #[inline]
     pub fn poll_transmit(&mut self, outbox: &mut Outbox<'_>) -> Option<Envelope> {
-        self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));
-        if self.next.is_none() {
-            let report = |id, from_handler| Next { id, from_handler, advertised: false };
-            self.next = match self.queue.pop_front() {
-                Some(Queued::Report(id)) => Some(report(id, false)),
+        if self.may_transmit() { self.next_message(outbox) } else { None }
+    }
+
+    #[inline(never)]
+    fn next_message(&mut self, outbox: &mut Outbox<'_>) -> Option<Envelope> {
+        let next = match self.next.take() {
+            Some(next) => next,
+            None => match self.queue.pop_front() {
+                Some(Queued::Report(id)) => Next { id, from_handler: false, advertised: false },
                 Some(other) => return Some(self.emit_queued(other, outbox)),
-                None => self.handler.poll_report().map(|id| report(id, true)),
-            };
-        }
-        match self.next.take() {
-            Some(next) => self.emit_report(next, outbox),
-            None => {
-                let place = self.table().next_owed()?;
-                self.emit_identified(place, outbox)
-            }
-        }
+                None => {
+                    let place = self.table().next_owed()?;
+                    return self.emit_identified(place, outbox);
+                }
+            },
+        };
+        self.emit_report(next, outbox)
     }
 
     fn emit_queued(&self, queued: Queued, outbox: &mut Outbox<'_>) -> Envelope {
@@ -185,7 +206,8 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
     }
 
     fn emit_identified(&mut self, place: usize, outbox: &mut Outbox<'_>) -> Option<Envelope> {
-        let Slot { entry, tag, .. } = self.table().identify(place)?;
+        let slot = self.table().identify(place)?;
+        let (entry, tag) = (slot.entry(), slot.tag);
         let id = entry.events.first();
         let message = match entry.events.bits() {
             0 => EventMessage::Identified(entry.role, id, self.handler.validity(tag, id)),

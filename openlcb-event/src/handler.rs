@@ -40,7 +40,7 @@ pub trait EventHandler: 'static {
     /// each message is taken or sent, so keep a flag and return at once if there is nothing to do.
     fn update(&mut self, table: &mut Table<'_>) {}
 
-    /// The next event to report. It is asked when the wire has room, so nothing need be queued: a
+    /// The next event to report. It is asked when no other is waiting, so nothing need be queued: a
     /// board can compare its inputs with what it last reported.
     fn poll_report(&mut self) -> Option<EventId> {
         None

@@ -56,6 +56,12 @@ impl<'a> EventMessage<'a> {
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
         let (mti, payload) = (message.mti(), message.into_payload());
         let id = EventId::from_prefix(payload).ok_or(ParseError::TooShort);
+        // Nearly all are this one.
+        if mti == Mti::EVENT_REPORT
+            && let (Ok(id), 8) = (id, payload.len())
+        {
+            return Ok(Self::Report(id, &[]));
+        }
         let validity = match mti.modifier() {
             0 => Validity::Valid,
             1 => Validity::Invalid,

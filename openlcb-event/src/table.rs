@@ -38,7 +38,10 @@ impl Entry {
 /// Room for one entry of a table.
 #[derive(Clone, Copy, Debug)]
 pub struct Slot {
-    pub(crate) entry: Entry,
+    /// The entry, taken apart so that a search compares plain numbers.
+    first: u64,
+    pub(crate) bits: u8,
+    role: Role,
     pub(crate) tag: u16,
     /// Whether it has been identified since the node was initialized (Event Transport 5).
     pub(crate) advertised: bool,
@@ -48,12 +51,15 @@ pub struct Slot {
 
 impl Slot {
     /// An unused slot.
-    pub const EMPTY: Self = Self {
-        entry: Entry { events: EventRange::ALL, role: Role::Producer },
-        tag: 0,
-        advertised: false,
-        owed: false,
-    };
+    pub const EMPTY: Self =
+        Self { first: 0, bits: 0, role: Role::Producer, tag: 0, advertised: false, owed: false };
+
+    pub(crate) fn entry(&self) -> Entry {
+        Entry {
+            events: EventRange::around(EventId::from_u64(self.first), self.bits),
+            role: self.role,
+        }
+    }
 }
 
 /// Why an event was not entered or queued.
@@ -73,6 +79,21 @@ pub(crate) struct Extent {
     len: usize,
     /// No slot before this is owed.
     cursor: usize,
+    /// A bit for each last byte that an entered event may have. Most events are for other nodes, and
+    /// this turns them away without a search. Removing an entry leaves its bits.
+    last_bytes: [u8; 32],
+}
+
+impl Extent {
+    #[inline]
+    pub(crate) fn owes_nothing(&self) -> bool {
+        self.cursor >= self.len
+    }
+
+    #[inline]
+    fn last_byte(&mut self, byte: u8) -> Option<(&mut u8, u8)> {
+        Some((self.last_bytes.get_mut(usize::from(byte / 8))?, 1 << (byte % 8)))
+    }
 }
 
 /// A node's producers and consumers, each under a tag that the application chooses.
@@ -93,7 +114,7 @@ impl<'a> Table<'a> {
 
     /// The entry under `tag`.
     pub fn get(&self, tag: u16) -> Option<Entry> {
-        self.used().iter().find(|slot| slot.tag == tag).map(|slot| slot.entry)
+        self.used().iter().find(|slot| slot.tag == tag).map(Slot::entry)
     }
 
     /// Puts `entry` under `tag`, in place of any other.
@@ -103,11 +124,15 @@ impl<'a> Table<'a> {
             Some(_) => self.remove(tag),
             None => {}
         }
-        let place = self.used().partition_point(|slot| key(slot.entry.events) <= key(entry.events));
+        let (bits, first, role) = (entry.events.bits(), entry.events.first().to_u64(), entry.role);
+        let place = self.used().partition_point(|slot| (slot.bits, slot.first) <= (bits, first));
         let later = self.slots.get_mut(place..=self.extent.len).ok_or(EventError::TableFull)?;
-        let new = Slot { entry, tag, advertised: false, owed: true };
+        let new = Slot { first, bits, role, tag, advertised: false, owed: true };
         later.iter_mut().fold(new, |carried, slot| mem::replace(slot, carried));
         self.extent.len += 1;
+        for byte in first as u8..=entry.events.last().to_u64() as u8 {
+            self.extent.last_byte(byte).into_iter().for_each(|(bits, bit)| *bits |= bit);
+        }
         self.extent.cursor = self.extent.cursor.min(place);
         Ok(())
     }
@@ -121,6 +146,13 @@ impl<'a> Table<'a> {
         self.extent.cursor = self.extent.cursor.min(place);
     }
 
+    /// Returns false if surely no entry has `id`.
+    #[inline]
+    pub(crate) fn may_have(&mut self, id: EventId) -> bool {
+        let [.., byte] = *id.as_bytes();
+        self.extent.last_byte(byte).is_some_and(|(bits, bit)| *bits & bit != 0)
+    }
+
     /// Calls `visit` with the place of each entry in `role` that has `id`.
     #[inline]
     pub(crate) fn matching(
@@ -129,22 +161,22 @@ impl<'a> Table<'a> {
         id: EventId,
         mut visit: impl FnMut(&mut Self, usize, Slot),
     ) {
-        let mut place = 0;
-        while let Some(slot) = self.used().get(place) {
-            let events = EventRange::around(id, slot.entry.events.bits());
-            place = self.search(place, |other| key(other) < key(events));
-            while let Some(&slot) =
-                self.used().get(place).filter(|slot| slot.entry.events == events)
-            {
-                if slot.entry.role == role {
-                    visit(self, place, slot);
+        let mut start = 0;
+        while start < self.extent.len {
+            let later = self.used().get(start..).unwrap_or_default();
+            let Some((Slot { bits, .. }, last)) = later.first().zip(later.last()) else { return };
+            let is_alike = |slot: &Slot| slot.bits == *bits;
+            let len = if is_alike(last) { later.len() } else { later.partition_point(is_alike) };
+            let wanted = EventRange::around(id, *bits).first().to_u64();
+            let alike = later.get(..len).unwrap_or_default();
+            for place in start + alike.partition_point(|slot| slot.first < wanted)..start + len {
+                match self.slots.get(place).filter(|slot| slot.first == wanted) {
+                    Some(&slot) if slot.role == role => visit(self, place, slot),
+                    Some(_) => {}
+                    None => break,
                 }
-                place += 1;
             }
-            if self.used().last().is_some_and(|last| last.entry.events.bits() == events.bits()) {
-                return;
-            }
-            place = self.search(place, |other| other.bits() == events.bits());
+            start += len;
         }
     }
 
@@ -177,22 +209,7 @@ impl<'a> Table<'a> {
     }
 
     #[inline]
-    fn search(&self, from: usize, before: impl Fn(EventRange) -> bool) -> usize {
-        from + self
-            .used()
-            .get(from..)
-            .unwrap_or_default()
-            .partition_point(|slot| before(slot.entry.events))
-    }
-
-    #[inline]
     fn used(&self) -> &[Slot] {
         self.slots.get(..self.extent.len).unwrap_or_default()
     }
-}
-
-/// The order of `EventRange`, as numbers that compare without a loop.
-#[inline]
-fn key(events: EventRange) -> (u8, u64) {
-    (events.bits(), events.first().to_u64())
 }

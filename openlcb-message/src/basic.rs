@@ -112,6 +112,10 @@ impl<'a> Basic<'a> {
     /// Reads `message`. Bytes beyond those that the standard defines are ignored.
     #[inline]
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
+        // Most traffic is events, so they are told apart by one bit.
+        if message.mti().has_event() {
+            return Err(ParseError::OtherProtocol);
+        }
         let payload = message.into_payload();
         let id = NodeId::from_prefix(payload).ok_or(ParseError::TooShort);
         let simple = message.mti().modifier() == 1;

@@ -1,6 +1,6 @@
 //! The other end of a conversation.
 
-use core::fmt;
+use core::{fmt, num::NonZeroU32};
 
 use openlcb_can::Alias;
 use openlcb_core::NodeId;
@@ -11,26 +11,28 @@ use openlcb_core::NodeId;
 /// before its Node ID is known, and stays equal to itself once it is. A node that moves to another
 /// alias is a new peer.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Peer([u16; 4]);
+pub struct Peer {
+    /// What kind of address it is, and the top of a Node ID.
+    kind: NonZeroU32,
+    /// The alias, or the rest of the Node ID.
+    low: u32,
+}
 
-// The first word says what the others are. Plain words compare faster and in less code than an enum.
-const ALIAS: u16 = 0;
-const NODE_ID: u16 = 1;
+// Plain words compare faster and in less code than an enum.
+const ALIAS: NonZeroU32 = NonZeroU32::MIN;
+const NODE_ID: NonZeroU32 = ALIAS.saturating_add(0xFFFF);
 
 impl Peer {
     /// The peer's alias, on a CAN link, unless it used the invalid alias zero.
     pub const fn alias(self) -> Option<Alias> {
-        match self.0 {
-            [ALIAS, alias, ..] => Alias::new(alias),
-            _ => None,
-        }
+        if self.kind.get() == ALIAS.get() { Alias::from_low_bits(self.low as u16) } else { None }
     }
 
     /// The peer's Node ID, on a link that carries Node IDs in full.
     pub const fn node_id(self) -> Option<NodeId> {
-        match self.0 {
-            [NODE_ID, a, b, c] => NodeId::from_u64((a as u64) << 32 | (b as u64) << 16 | c as u64),
-            _ => None,
+        match self.kind.get().checked_sub(NODE_ID.get()) {
+            Some(high) => NodeId::from_u64((high as u64) << 32 | self.low as u64),
+            None => None,
         }
     }
 }
@@ -46,14 +48,14 @@ impl From<Alias> for Peer {
 impl From<Option<Alias>> for Peer {
     #[inline]
     fn from(alias: Option<Alias>) -> Self {
-        Self([ALIAS, alias.map_or(0, Alias::get), 0, 0])
+        Self { kind: ALIAS, low: alias.map_or(0, Alias::get).into() }
     }
 }
 
 impl From<NodeId> for Peer {
     fn from(id: NodeId) -> Self {
         let id = id.to_u64();
-        Self([NODE_ID, (id >> 32) as u16, (id >> 16) as u16, id as u16])
+        Self { kind: NODE_ID | (id >> 32) as u32, low: id as u32 }
     }
 }
 

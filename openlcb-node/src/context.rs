@@ -1,12 +1,12 @@
 //! What a service can see and ask for.
 
-use core::{any::TypeId, fmt};
+use core::fmt;
 
 use openlcb_core::{Instant, NodeId};
 use openlcb_message::Peer;
 
 use crate::node::Status;
-use crate::stack::{Both, Siblings};
+use crate::siblings::Siblings;
 use crate::{Claim, Service};
 
 /// What a link knows about which peer is which node.
@@ -66,7 +66,7 @@ impl Context<'_> {
 
     /// Whether another service of this node [holds](Service::holds) `claim`.
     pub fn is_claimed(&self, claim: Claim) -> bool {
-        self.siblings.holds(claim)
+        self.siblings.iter().any(|service| service.holds(claim))
     }
 
     /// Moves `last` on to a stream ID that no other service is using with `peer`, either way.
@@ -84,23 +84,7 @@ impl Context<'_> {
 
     /// Another service of this node, by its type.
     pub fn service_mut<S: Service>(&mut self) -> Option<&mut S> {
-        self.siblings.find_mut(TypeId::of::<S>())?.downcast_mut()
-    }
-
-    /// Runs `act` in a context that also reaches `more`.
-    #[inline]
-    pub(crate) fn beside<T>(
-        &mut self,
-        more: &mut dyn Siblings,
-        act: impl FnOnce(&mut Context<'_>) -> T,
-    ) -> T {
-        let siblings = &mut Both(more, self.siblings);
-        act(&mut Context {
-            now: self.now,
-            status: self.status,
-            directory: self.directory,
-            siblings,
-        })
+        self.siblings.find_mut()
     }
 }
 

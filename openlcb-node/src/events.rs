@@ -1,13 +1,15 @@
 //! Events, as a service.
 
-use core::ops::{Deref, DerefMut};
-
-use openlcb_event::{EventHandler, Exchange, Slot};
-use openlcb_message::{Envelope, Message, Outbox, Protocols};
+use openlcb_core::EventId;
+use openlcb_event::{EventError, EventHandler, Exchange, Role, Slot, Table};
+use openlcb_message::{Envelope, Message, Outbox, Peer, Protocols};
 
 use crate::{Context, Handling, Notice, Service};
 
-/// Produces and consumes events. It dereferences to its [`Exchange`], which has the methods.
+/// Produces and consumes events. `S` holds the slots of its [`Table`].
+///
+/// An event is advertised before it is first reported, even if the table lacks it. A node may have
+/// several of these, such as one for its lines and one for a clock.
 #[derive(Debug)]
 pub struct Events<H, S = [Slot; 32]> {
     exchange: Exchange<H, S>,
@@ -45,19 +47,40 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Events<H, S> {
     {
         Self { device: Some(|handler| handler), ..self }
     }
-}
 
-impl<H, S> Deref for Events<H, S> {
-    type Target = Exchange<H, S>;
-
-    fn deref(&self) -> &Self::Target {
-        &self.exchange
+    /// The application's side.
+    pub fn handler(&self) -> &H {
+        self.exchange.handler()
     }
-}
 
-impl<H, S> DerefMut for Events<H, S> {
-    fn deref_mut(&mut self) -> &mut Self::Target {
-        &mut self.exchange
+    /// The application's side.
+    pub fn handler_mut(&mut self) -> &mut H {
+        self.exchange.handler_mut()
+    }
+
+    /// What the node produces and consumes.
+    pub fn table(&mut self) -> Table<'_> {
+        self.exchange.table()
+    }
+
+    /// Reports an event. One with a payload goes through [`EventHandler::poll_report`] instead.
+    pub fn report(&mut self, id: EventId) -> Result<(), EventError> {
+        self.exchange.report(id)
+    }
+
+    /// Sends Learn Event.
+    pub fn teach(&mut self, id: EventId) -> Result<(), EventError> {
+        self.exchange.teach(id)
+    }
+
+    /// Asks who produces or consumes an event. The answers go to [`EventHandler::observe`].
+    pub fn identify(&mut self, role: Role, id: EventId) -> Result<(), EventError> {
+        self.exchange.identify(role, id)
+    }
+
+    /// Asks one node, or all, for their events. The answers go to [`EventHandler::observe`].
+    pub fn identify_events(&mut self, peer: Option<Peer>) -> Result<(), EventError> {
+        self.exchange.identify_events(peer)
     }
 }
 
@@ -68,7 +91,9 @@ impl<H: EventHandler, S: AsMut<[Slot]> + 'static> Service for Events<H, S> {
 
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
-        if self.exchange.handle_message(message) { Handling::Taken } else { Handling::Ignored }
+        let taken = self.exchange.handle_message(message)
+            && (message.mti().is_addressed() || self.exchange.may_transmit());
+        if taken { Handling::Taken } else { Handling::Inert }
     }
 
     fn handle_notice(&mut self, notice: Notice<'_>, _: &mut Context<'_>) {

@@ -61,6 +61,8 @@
 #[cfg(feature = "alloc")]
 extern crate alloc;
 
+#[cfg(feature = "alloc")]
+mod boxed;
 #[cfg(feature = "browser")]
 mod browser;
 mod capacity;
@@ -79,7 +81,9 @@ mod memory_services;
 mod native_link;
 mod node;
 mod reply;
+mod round;
 mod service;
+mod siblings;
 #[cfg(feature = "snip")]
 mod snip_server;
 mod stack;
@@ -112,7 +116,7 @@ pub use service::{Claim, Handling, Notice, Service};
 pub use snip_server::Snip;
 pub use stack::{Base, Services, With};
 #[cfg(feature = "alloc")]
-pub use {capacity::Growing, link::HostLink, node::BoxedNode, stack::Boxed};
+pub use {boxed::Boxed, capacity::Growing, link::HostLink, node::BoxedNode};
 #[cfg(feature = "datagram")]
 pub use {
     datagrams::{DatagramHandler, Datagrams},

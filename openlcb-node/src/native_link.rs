@@ -146,7 +146,7 @@ impl<S: Services, NODES: Capacity, const LONGEST: usize> NativeLink<S, NODES, LO
             });
             let (node, awake) = self.residents.nodes.get_mut(self.turn)?;
             let Some(envelope) = written.flatten() else {
-                *awake = node.wants_restart();
+                *awake = node.wants_turn();
                 continue;
             };
             let source = node.id().into();
@@ -202,7 +202,7 @@ impl<S: Services, C: Capacity> Residents<S, C> {
             if message.destination().is_none_or(|destination| Some(destination) == peer) {
                 let own = sender == Some(place);
                 self.call(place, now, |node, around| {
-                    node.handle_message(message, basic.as_ref(), own, around)
+                    node.handle_message(message, basic.as_ref(), own, around);
                 });
             }
         }

@@ -1,6 +1,6 @@
 //! The Message Network Standard, for one node.
 
-use core::{any::TypeId, mem};
+use core::mem;
 
 use openlcb_core::{EventId, Instant, NodeId};
 use openlcb_message::can::Fault;
@@ -11,8 +11,9 @@ use crate::capacity::Table;
 use crate::context::Directory;
 use crate::counters::Counters;
 use crate::reply::Reply;
-use crate::stack::Nobody;
-use crate::{Base, Capacity, Context, Counter, Handling, Notice, Service, Services, With};
+use crate::round::{Call, Round};
+use crate::siblings::{Nobody, Siblings};
+use crate::{Base, Capacity, Counter, Handling, Notice, Service, Services, With};
 
 /// A node: a Node ID and its services. A link, such as [`CanLink`](crate::CanLink), runs it.
 ///
@@ -39,6 +40,10 @@ pub(crate) struct Status {
     initialized: bool,
     owes_verification: bool,
     duplicate: Duplicate,
+    /// The index of the service that is asked first for a message.
+    pub(crate) turn: u8,
+    /// Whether the services before that index are yet to be asked.
+    skipped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,6 +78,8 @@ impl Node {
             initialized: false,
             owes_verification: false,
             duplicate: Duplicate::Unseen,
+            turn: 0,
+            skipped: false,
         };
         Node { status, services: Base(Table::new()) }
     }
@@ -99,7 +106,7 @@ impl<S: Services> Node<S> {
     where
         S: Send,
     {
-        Node { status: self.status, services: crate::Boxed(alloc::boxed::Box::new(self.services)) }
+        Node { status: self.status, services: crate::Boxed::new(self.services) }
     }
 
     /// The Node ID.
@@ -131,17 +138,17 @@ impl<S: Services> Node<S> {
     /// What the node says in its Protocol Support Reply.
     pub fn protocols(&self) -> Protocols {
         let subset = if self.status.simple { Protocols::SIMPLE } else { Protocols::empty() };
-        self.services.protocols() | subset
+        <dyn Siblings>::iter(&self.services).fold(subset, |all, service| all | service.protocols())
     }
 
     /// The first service of type `T`.
     pub fn service<T: Service>(&self) -> Option<&T> {
-        self.services.find(TypeId::of::<T>())?.downcast_ref()
+        <dyn Siblings>::find(&self.services)
     }
 
     /// The first service of type `T`.
     pub fn service_mut<T: Service>(&mut self) -> Option<&mut T> {
-        self.services.find_mut(TypeId::of::<T>())?.downcast_mut()
+        <dyn Siblings>::find_mut(&mut self.services)
     }
 
     /// Has the node leave its link and join it again. The services keep their settings.
@@ -151,6 +158,11 @@ impl<S: Services> Node<S> {
 
     pub(crate) fn wants_restart(&self) -> bool {
         self.status.wants_restart
+    }
+
+    /// Whether to poll the node again, though it has just had no message.
+    pub(crate) fn wants_turn(&self) -> bool {
+        self.status.wants_restart | (self.status.skipped && self.status.peer.is_some())
     }
 
     pub(crate) fn take_restart(&mut self) -> bool {
@@ -178,6 +190,7 @@ impl<S: Services> Node<S> {
     }
 
     /// Takes a global message, or one addressed to this node. `own` says that this node sent it.
+    /// Returns false if the node has surely been left with nothing new to send and no earlier deadline.
     #[inline]
     pub(crate) fn handle_message(
         &mut self,
@@ -185,8 +198,33 @@ impl<S: Services> Node<S> {
         basic: Option<&Basic<'_>>,
         own: bool,
         around: &mut Surroundings<'_>,
+    ) -> bool {
+        let mti = message.mti();
+        let is_for_node = basic.is_some() || Some(message.source()) == self.status.peer;
+        if is_for_node {
+            self.handle_basic(message, basic, own, around);
+        }
+        if self.status.simple && !mti.is_addressed() && !mti.is_simple() {
+            return is_for_node;
+        }
+        let mut handling = Handling::Inert;
+        self.call_services(Call::Message(message, &mut handling), around);
+        if mti.is_addressed() && basic.is_none() {
+            self.answer(message, handling, around);
+            return true;
+        }
+        is_for_node || !matches!(handling, Handling::Inert)
+    }
+
+    #[inline(never)]
+    fn handle_basic(
+        &mut self,
+        message: &Message<&[u8]>,
+        basic: Option<&Basic<'_>>,
+        own: bool,
+        around: &mut Surroundings<'_>,
     ) {
-        let (mti, source) = (message.mti(), message.source());
+        let source = message.source();
         let same_id = basic.and_then(Basic::sender_id) == Some(self.id());
         if !own && (same_id || Some(source) == self.status.peer) {
             self.found_duplicate(around);
@@ -196,27 +234,32 @@ impl<S: Services> Node<S> {
                 self.handle_notice(Notice::PeerRestarted(source), around);
             }
             Some(Basic::VerifyNodeId(id)) => {
-                let asked = mti.is_addressed() || id.is_none_or(|id| id == self.id());
+                let asked = message.mti().is_addressed() || id.is_none_or(|id| id == self.id());
                 self.status.owes_verification |= asked;
             }
             Some(Basic::ProtocolSupportInquiry) => self.owe(Some(Reply::protocols(source)), around),
             _ => {}
         }
-        if self.status.simple && !mti.is_addressed() && !mti.is_simple() {
-            return;
-        }
-        let handling = self.act(around, |services, cx| services.handle_message(message, cx));
-        if mti.is_addressed() && basic.is_none() {
-            match handling {
-                Handling::Taken => {}
-                #[cfg(feature = "datagram")]
-                Handling::Acknowledged(ack) => {
-                    self.owe(Reply::acknowledgement(source, mti, ack), around)
-                }
-                Handling::Rejected(code) => self.reject(message, code, around),
-                Handling::Ignored => {
-                    self.owe(Reply::unwanted(source, mti, self.protocols()), around)
-                }
+    }
+
+    /// Owes whatever follows from the `handling` of an addressed message.
+    #[inline(never)]
+    fn answer(
+        &mut self,
+        message: &Message<&[u8]>,
+        handling: Handling,
+        around: &mut Surroundings<'_>,
+    ) {
+        let (mti, source) = (message.mti(), message.source());
+        match handling {
+            Handling::Taken => {}
+            #[cfg(feature = "datagram")]
+            Handling::Acknowledged(ack) => {
+                self.owe(Reply::acknowledgement(source, mti, ack), around)
+            }
+            Handling::Rejected(code) => self.reject(message, code, around),
+            Handling::Ignored | Handling::Inert => {
+                self.owe(Reply::unwanted(source, mti, self.protocols()), around)
             }
         }
     }
@@ -227,11 +270,12 @@ impl<S: Services> Node<S> {
     }
 
     pub(crate) fn handle_notice(&mut self, notice: Notice<'_>, around: &mut Surroundings<'_>) {
-        self.act(around, |services, cx| services.handle_notice(notice, cx));
+        self.services.replies().forget(&notice);
+        self.tell_services(Some(&notice), around);
     }
 
     pub(crate) fn handle_timeout(&mut self, around: &mut Surroundings<'_>) {
-        self.act(around, |services, cx| services.handle_timeout(cx));
+        self.tell_services(None, around);
     }
 
     /// The event is sent only once, or two nodes would answer each other for ever.
@@ -254,28 +298,52 @@ impl<S: Services> Node<S> {
         outbox: &mut Outbox<'_>,
         around: &mut Surroundings<'_>,
     ) -> Option<Envelope> {
-        let Status { id, simple, peer: Some(_), .. } = self.status else { return None };
-        if !self.status.owes_announcement {
-            if mem::take(&mut self.status.owes_verification) {
-                return Some(Basic::VerifiedNodeId { id, simple }.emit(None, outbox));
-            }
-            if self.status.duplicate == Duplicate::OwesEvent {
-                self.status.duplicate = Duplicate::Reported;
-                let event = EventId::DUPLICATE_NODE_ID;
-                return Some(outbox.global(Mti::EVENT_REPORT, &[event.as_bytes()]));
-            }
-            if let Some(reply) = self.services.replies().take() {
-                return Some(reply.emit(self.protocols(), outbox));
-            }
-            let envelope = self.act(around, |services, cx| services.poll_transmit(outbox, cx));
+        self.status.peer?;
+        if !self.owes_message() {
+            // The services take turns, starting after the one that sent last.
+            let (first, mut envelope) = (mem::take(&mut self.status.turn), None);
+            self.status.skipped = first > 0;
+            self.call_services(Call::Transmit(first, outbox, &mut envelope), around);
             if envelope.is_some() || !self.status.owes_announcement {
                 return envelope;
             }
         }
-        self.status.initialized = true;
-        self.handle_notice(Notice::Initialized, around);
-        self.status.owes_announcement = false;
-        Some(Basic::InitializationComplete { id, simple }.emit(None, outbox))
+        self.emit_owed(outbox, around)
+    }
+
+    #[inline]
+    fn owes_message(&mut self) -> bool {
+        let Status { owes_announcement, owes_verification, duplicate, .. } = self.status;
+        owes_announcement
+            | owes_verification
+            | (duplicate == Duplicate::OwesEvent)
+            | !self.services.replies().is_empty()
+    }
+
+    /// Writes the first of the node's own messages.
+    #[inline(never)]
+    fn emit_owed(
+        &mut self,
+        outbox: &mut Outbox<'_>,
+        around: &mut Surroundings<'_>,
+    ) -> Option<Envelope> {
+        let Status { id, simple, .. } = self.status;
+        let basic = if self.status.owes_announcement {
+            self.status.initialized = true;
+            self.handle_notice(Notice::Initialized, around);
+            self.status.owes_announcement = false;
+            Basic::InitializationComplete { id, simple }
+        } else if mem::take(&mut self.status.owes_verification) {
+            Basic::VerifiedNodeId { id, simple }
+        } else if self.status.duplicate == Duplicate::OwesEvent {
+            self.status.duplicate = Duplicate::Reported;
+            return Some(
+                outbox.global(Mti::EVENT_REPORT, &[EventId::DUPLICATE_NODE_ID.as_bytes()]),
+            );
+        } else {
+            return Some(self.services.replies().take()?.emit(self.protocols(), outbox));
+        };
+        Some(basic.emit(None, outbox))
     }
 
     #[inline]
@@ -296,14 +364,15 @@ impl<S: Services> Node<S> {
         }
     }
 
-    #[inline]
-    fn act<T>(
-        &mut self,
-        around: &Surroundings<'_>,
-        act: impl FnOnce(&mut S, &mut Context<'_>) -> T,
-    ) -> T {
-        let Surroundings { now, directory, .. } = *around;
-        let mut cx = Context { now, status: &mut self.status, directory, siblings: &mut Nobody };
-        act(&mut self.services, &mut cx)
+    /// Gives them a notice, or else the time. Both are rare, so they share one copy of the round.
+    #[inline(never)]
+    fn tell_services(&mut self, notice: Option<&Notice<'_>>, around: &Surroundings<'_>) {
+        self.call_services(notice.map_or(Call::Timeout, Call::Notice), around);
+    }
+
+    #[inline(always)]
+    fn call_services(&mut self, call: Call<'_, '_>, around: &Surroundings<'_>) {
+        let (now, directory, status) = (around.now, around.directory, &mut self.status);
+        self.services.run(&mut Round { now, status, directory, call }, &mut Nobody);
     }
 }

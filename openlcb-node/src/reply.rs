@@ -3,12 +3,12 @@
 use openlcb_message::{Basic, Envelope, ErrorCode, Failure, Outbox, Peer, Protocols};
 use openlcb_mti::Mti;
 
-use crate::Capacity;
 use crate::capacity::Table;
+use crate::{Capacity, Notice};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reply {
-    pub(crate) peer: Peer,
+    peer: Peer,
     /// The message that is answered: a Protocol Support Inquiry, a datagram, or one that is rejected.
     mti: Mti,
     kind: Kind,
@@ -27,7 +27,10 @@ enum Kind {
 pub trait Replies {
     /// Returns whether there was room.
     fn owe(&mut self, reply: Reply) -> bool;
+    fn is_empty(&self) -> bool;
     fn take(&mut self) -> Option<Reply>;
+    /// Drops the replies to the peers with which `notice` ends every interaction.
+    fn forget(&mut self, notice: &Notice<'_>);
 }
 
 impl<C: Capacity> Replies for Table<Reply, C> {
@@ -36,16 +39,23 @@ impl<C: Capacity> Replies for Table<Reply, C> {
         (reply.mti == Mti::STREAM_DATA_SEND && self.contains(&reply)) || self.push(reply).is_ok()
     }
 
+    fn is_empty(&self) -> bool {
+        <[Reply]>::is_empty(self)
+    }
+
     fn take(&mut self) -> Option<Reply> {
         self.remove(0)
     }
+
+    fn forget(&mut self, notice: &Notice<'_>) {
+        self.retain(|reply| !notice.ends(reply.peer));
+    }
 }
 
-/// Whether a message goes only to the first service that wants it.
+/// Whether a message is a rejection or a termination.
 #[inline]
-pub(crate) fn is_for_one_service(mti: Mti) -> bool {
-    mti.is_addressed()
-        && !matches!(mti, Mti::OPTIONAL_INTERACTION_REJECTED | Mti::TERMINATE_DUE_TO_ERROR)
+pub(crate) fn is_failure(mti: Mti) -> bool {
+    matches!(mti, Mti::OPTIONAL_INTERACTION_REJECTED | Mti::TERMINATE_DUE_TO_ERROR)
 }
 
 impl Reply {
@@ -69,7 +79,7 @@ impl Reply {
             Mti::DATAGRAM_REJECTED => return None,
             _ => Kind::InteractionRejected(code),
         };
-        is_for_one_service(mti).then_some(Self { peer, mti, kind })
+        (mti.is_addressed() && !is_failure(mti)).then_some(Self { peer, mti, kind })
     }
 
     /// The answer to an addressed message that no service took, from a node with `protocols`.

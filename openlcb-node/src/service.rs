@@ -60,9 +60,9 @@ pub trait Service: Any {
 
     /// Takes a message, which may be the node's own (Message Network 3.6).
     ///
-    /// Every service is given each global message, rejection and termination. Any other addressed
-    /// message goes to the services in the order of composition until one does not ignore it. If
-    /// they all do, the node rejects it.
+    /// Every service is given each global message, rejection, termination and Identify Events. Any
+    /// other addressed message goes to the services in the order of composition until one does not
+    /// ignore it. If they all do, the node rejects it.
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         Handling::Ignored
     }
@@ -106,6 +106,9 @@ pub trait Service: Any {
 pub enum Handling {
     /// It is not for this service.
     Ignored,
+    /// As `Ignored`, with a promise: the message has given the service nothing to send and no earlier
+    /// deadline. If every service says so of an event, the node is not polled, which saves time.
+    Inert,
     /// The service has dealt with it, or will.
     Taken,
     /// The service has dealt with a datagram, and the node is to acknowledge it.

@@ -40,6 +40,27 @@ impl<C: Capacity> Snip<C> {
         self.changed |= differs;
         Ok(())
     }
+
+    #[inline(never)]
+    fn handle_request(&mut self, peer: Peer) -> Handling {
+        // A tool that asks twice cannot take the places of the others.
+        if self.waiting.contains(&peer) || self.waiting.push(peer).is_ok() {
+            Handling::Taken
+        } else {
+            Handling::Rejected(ErrorCode::BUFFER_UNAVAILABLE)
+        }
+    }
+
+    #[inline(never)]
+    fn next_message(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
+        if self.changed && !cx.is_claimed(Claim::Configuration) {
+            cx.announce();
+            return None;
+        }
+        let peer = self.waiting.remove(0)?;
+        let len = self.info.emit(outbox.buffer());
+        Some(outbox.seal(Mti::SIMPLE_NODE_INFORMATION_REPLY, Some(peer), len))
+    }
 }
 
 impl<C: Capacity> Service for Snip<C> {
@@ -49,14 +70,9 @@ impl<C: Capacity> Service for Snip<C> {
 
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
-        if message.mti() != Mti::SIMPLE_NODE_INFORMATION_REQUEST {
-            return Handling::Ignored;
-        }
-        // A tool that asks twice cannot take the places of the others.
-        if self.waiting.contains(&message.source()) || self.waiting.push(message.source()).is_ok() {
-            Handling::Taken
-        } else {
-            Handling::Rejected(ErrorCode::BUFFER_UNAVAILABLE)
+        match message.mti() {
+            Mti::SIMPLE_NODE_INFORMATION_REQUEST => self.handle_request(message.source()),
+            _ => Handling::Inert,
         }
     }
 
@@ -67,12 +83,6 @@ impl<C: Capacity> Service for Snip<C> {
 
     #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
-        if self.changed && !cx.is_claimed(Claim::Configuration) {
-            cx.announce();
-            return None;
-        }
-        let peer = self.waiting.remove(0)?;
-        let len = self.info.emit(outbox.buffer());
-        Some(outbox.seal(Mti::SIMPLE_NODE_INFORMATION_REPLY, Some(peer), len))
+        if self.changed || !self.waiting.is_empty() { self.next_message(outbox, cx) } else { None }
     }
 }

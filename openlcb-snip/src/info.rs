@@ -92,17 +92,16 @@ impl Info {
     /// `buffer` holds, only the start is written.
     pub fn emit(&self, buffer: &mut [u8]) -> usize {
         let mut len = 0;
-        let mut push = |byte: u8| {
-            if let Some(place) = buffer.get_mut(len) {
-                *place = byte;
-            }
-            len += 1;
+        let mut push = |bytes: &[u8]| {
+            let room = buffer.get_mut(len..).unwrap_or_default();
+            room.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
+            len += bytes.len();
         };
         for section in SECTIONS {
-            push(section.len() as u8);
+            push(&[section.len() as u8]);
             for &field in section {
-                self.get(field).as_bytes().iter().for_each(|&byte| push(byte));
-                push(0);
+                push(self.get(field).as_bytes());
+                push(&[0]);
             }
         }
         len

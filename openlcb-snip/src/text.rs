@@ -26,6 +26,9 @@ impl<'a> Text<'a> {
 
     /// At most `limit` bytes, without half a character at the end.
     pub(crate) fn cut(self, limit: usize) -> Self {
+        if self.0.len() <= limit {
+            return self;
+        }
         let continues = |at: usize| self.0.get(at).is_some_and(|byte| byte & 0xC0 == 0x80);
         let end = (limit.saturating_sub(3)..=limit).rfind(|&at| !continues(at)).unwrap_or(limit);
         Self(self.0.get(..end).unwrap_or(self.0))

@@ -2,7 +2,7 @@
 
 use core::{mem, str::FromStr};
 
-use super::hex;
+use super::{MAX_LINE, hex};
 use crate::{CanId, Frame, Header};
 
 /// Why a frame was dropped.
@@ -153,23 +153,24 @@ impl Decoder {
 
 /// Reads a frame as nearly all are written, after any line end: extended, in upper case and with
 /// a full header. Anything else is left to the decoder, and so is the end of the input.
-#[inline]
+#[inline(always)]
 fn read_usual_frame(input: &[u8]) -> Option<(Frame, &[u8])> {
-    let ([b'\r', b'\n', b':', b'X', rest @ ..]
-    | [b'\n', b':', b'X', rest @ ..]
-    | [b':', b'X', rest @ ..]) = input
-    else {
-        return None;
-    };
-    let (header, [b'N', data @ ..]) = rest.split_first_chunk()? else { return None };
-    let (header, 8) = hex::read(*header) else { return None };
+    let ([b'\n', text @ ..] | [b'\r', b'\n', text @ ..] | text) = input;
+    let [b':', b'X', digits @ ..] = text.first_chunk::<{ MAX_LINE - 1 }>()? else { return None };
+    let (header, [b'N', data @ ..]) = digits.split_first_chunk()? else { return None };
+    let (header, 0) = hex::read(*header) else { return None };
+    let header = Header::from_bits(header.swap_bytes())?;
     let (first, second) = data.split_first_chunk()?;
-    let (([a, b, c, d], first), ([e, f, g, h], second)) =
-        (hex::read(*first), hex::read(*second.first_chunk()?));
-    let digits = if first == 8 { 8 + second } else { first };
-    let ([b';', rest @ ..], 0) = (data.get(digits..)?, digits % 2) else { return None };
-    let header = Header::from_bits(u32::from_be_bytes(header))?;
-    Some((Frame::truncated(header, [a, b, c, d, e, f, g, h], digits / 2), rest))
+    let ((low, early), (high, late)) = (hex::read(*first), hex::read(*second.first_chunk()?));
+    let bytes = (u64::from(high) << 32 | u64::from(low)).to_le_bytes();
+    // Most frames are full. With a branch for them, the next frame need not wait for this one's length.
+    if early | late == 0 {
+        let [b';', rest @ ..] = text.get(MAX_LINE - 2..)? else { return None };
+        return Some((Frame::new(header, &bytes), rest));
+    }
+    let digits = (u128::from(late) << 64 | u128::from(early)).trailing_zeros() as usize / 8;
+    let ([b';', rest @ ..], 0) = (text.get(11 + digits..)?, digits % 2) else { return None };
+    Some((Frame::truncated(header, bytes, digits / 2), rest))
 }
 
 /// Reads a text that is one frame, with or without white space around it.

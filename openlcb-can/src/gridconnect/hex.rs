@@ -8,21 +8,20 @@ const TOP: u64 = lanes(0x80);
 const EVEN_BYTES: u64 = 0x00FF_00FF_00FF_00FF;
 const EVEN_PAIRS: u64 = 0x0000_FFFF_0000_FFFF;
 
-/// The four bytes that eight characters spell, and how many of them, from the first, are digits in
-/// upper case. The bytes mean nothing beyond that.
-#[inline]
-pub(super) fn read(text: [u8; 8]) -> ([u8; 4], usize) {
+/// The four bytes that eight characters spell, the first lowest, and the top bit of each lane that
+/// is not a digit in upper case. Neither means anything beyond the first such lane.
+#[inline(always)]
+pub(super) fn read(text: [u8; 8]) -> (u32, u64) {
     let text = u64::from_le_bytes(text);
-    // Adding to seven bits carries into the eighth exactly from a threshold on, and no further.
-    let at_least = |threshold: u8| (text & !TOP) + lanes(0x80 - threshold);
-    let digits = at_least(b'0') & !at_least(b'9' + 1);
-    let letters = at_least(b'A') & !at_least(b'F' + 1) & TOP;
-    let others = (!(digits | letters) | text) & TOP;
+    // Adding to seven bits carries into the eighth exactly from a threshold on. A digit has passed
+    // one of the four thresholds, and a letter three.
+    let at_least = |threshold: u8| text.wrapping_add(lanes(0x80 - threshold));
+    let is_digit = at_least(b'0') ^ at_least(b'9' + 1) ^ at_least(b'A') ^ at_least(b'F' + 1);
 
-    let nibbles = (text & lanes(0x0F)) + (letters >> 7) * 9;
+    let nibbles = (text & lanes(0x0F)) + (text >> 6 & lanes(1)) * 9;
     let bytes = (nibbles << 4 | nibbles >> 8) & EVEN_BYTES;
     let pairs = (bytes | bytes >> 8) & EVEN_PAIRS;
-    (((pairs | pairs >> 16) as u32).to_le_bytes(), others.trailing_zeros() as usize / 8)
+    ((pairs | pairs >> 16) as u32, (!is_digit | text) & TOP)
 }
 
 /// The eight digits that spell four bytes.

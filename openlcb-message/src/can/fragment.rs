@@ -71,6 +71,12 @@ impl<'a> Fragment<'a> {
         self.key.destination
     }
 
+    /// The message, if this frame is all of it.
+    #[inline]
+    pub fn whole(&self) -> Option<Message<&'a [u8]>> {
+        (self.position == Position::Only).then(|| self.key.message(self.data))
+    }
+
     /// Where the frame stands in its message.
     pub const fn position(&self) -> Position {
         self.position

@@ -1,6 +1,6 @@
 //! Messages to frames.
 
-use openlcb_can::{Alias, CanId, Frame, Header, Position};
+use openlcb_can::{Alias, Frame, Header, Position};
 use openlcb_mti::{CanMti, Mti};
 
 use super::{MAX_DATAGRAM, MAX_EVENT_WITH_PAYLOAD};
@@ -72,6 +72,11 @@ impl Splitter {
         }
     }
 
+    /// Whether the last frame has been taken.
+    pub const fn is_finished(&self) -> bool {
+        self.finished
+    }
+
     /// The next frame. `payload` starts with the payload of the message.
     #[inline]
     pub fn next_frame(&mut self, payload: &[u8]) -> Option<Frame> {
@@ -93,25 +98,29 @@ impl Splitter {
             (false, false) => (Position::Middle, 0x3000),
         };
 
-        let (header, [first, second]) = match self.format {
-            Format::Global(mti) => (Header::message(mti, self.source), [0, 0]),
+        let (header, address) = match self.format {
+            Format::Global(mti) => (Header::message(mti, self.source), 0),
             Format::Addressed(mti, to) => {
-                (Header::message(mti, self.source), (flags | to.get()).to_be_bytes())
+                (Header::message(mti, self.source), (flags | to.get()).swap_bytes())
             }
-            Format::Datagram(to) => (Header::datagram(position, self.source, to), [0, 0]),
-            Format::Stream(to) => (Header::stream(self.source, to), [*payload.first()?, 0]),
+            Format::Datagram(to) => (Header::datagram(position, self.source, to), 0),
+            Format::Stream(to) => (Header::stream(self.source, to), u16::from(*payload.first()?)),
             Format::EventWithPayload => {
                 let mti = match position {
                     Position::First => Mti::EVENT_REPORT_FIRST_FRAME,
                     Position::Middle => Mti::EVENT_REPORT_MIDDLE_FRAME,
                     Position::Only | Position::Last => Mti::EVENT_REPORT_WITH_PAYLOAD,
                 };
-                (Header::message(mti.to_can()?, self.source), [0, 0])
+                (Header::message(mti.to_can()?, self.source), 0)
             }
         };
-        let mut data = [first, second, 0, 0, 0, 0, 0, 0];
-        let part = payload.get(from..self.sent)?;
-        data.iter_mut().skip(lead).zip(part).for_each(|(to, from)| *to = *from);
-        Frame::with_id(CanId::Extended(header.bits()), data.get(..lead + part.len())?)
+        // Eight bytes at once, where there are as many. The frame drops those past its length.
+        let rest = payload.get(from..).filter(|_| self.sent <= payload.len())?;
+        let bytes = match rest.first_chunk() {
+            Some(&bytes) => u64::from_le_bytes(bytes),
+            None => rest.iter().rfold(0, |later, &byte| later << 8 | u64::from(byte)),
+        };
+        let data = bytes << (8 * lead) | u64::from(address);
+        Some(Frame::truncated(header, data.to_le_bytes(), lead + self.sent - from))
     }
 }

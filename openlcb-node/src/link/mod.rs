@@ -185,9 +185,8 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         now: Instant,
         act: impl FnOnce(&mut openlcb_can::Reservation),
     ) {
-        if let Some(slot) = self.residents.roster.slot(place) {
-            act(&mut slot.reservation);
-            self.residents.roster.wake(place);
+        if let Some(reservation) = self.residents.roster.reservation(place) {
+            act(reservation);
             self.settle(place, now);
         }
     }

@@ -1,6 +1,6 @@
 //! Frames in.
 
-use openlcb_can::{Conflict, Control, Frame, Position};
+use openlcb_can::{Alias, Conflict, Control, Frame, Position};
 use openlcb_core::Instant;
 use openlcb_message::can::Fragment;
 
@@ -10,19 +10,31 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
 {
     /// Takes a frame that another station sent.
+    #[inline]
     pub fn handle_frame(&mut self, frame: &Frame, now: Instant) {
         let Some(header) = frame.header() else { return };
         let owner = header.source().and_then(|alias| self.residents.roster.place_of_alias(alias));
         if let Some(place) = owner {
             self.show_reservation(place, frame, now);
         }
-        if let Some(fragment) = Fragment::parse(frame) {
-            return self.handle_fragment(fragment, now);
+        match Fragment::parse(frame) {
+            Some(fragment) => self.handle_fragment(fragment, now),
+            None => self.handle_control(frame, header.source(), owner, now),
         }
+    }
 
+    /// `owner` is the place of ours that has the frame's alias, and has been shown it.
+    #[cold]
+    fn handle_control(
+        &mut self,
+        frame: &Frame,
+        source: Option<Alias>,
+        owner: Option<u16>,
+        now: Instant,
+    ) {
         match Control::parse(frame) {
             Some(Control::AliasMapDefinition(Some(id))) => {
-                self.residents.learn(header.source(), id, false, now);
+                self.residents.learn(source, id, false, now);
             }
             Some(Control::AliasMappingEnquiryGlobal) => {
                 self.residents.map.clear();
@@ -30,7 +42,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
             }
             Some(Control::AliasMappingEnquiry(Some(_))) => {}
             Some(Control::AliasMapReset(_)) => {
-                return header.source().map_or((), |alias| self.alias_released(alias, now));
+                return source.map_or((), |alias| self.alias_released(alias, now));
             }
             _ => return,
         }
@@ -41,11 +53,18 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
 
     #[inline]
     fn handle_fragment(&mut self, fragment: Fragment<'_>, now: Instant) {
-        if fragment.mti().is_addressed()
-            && self.residents.addressee(fragment.destination()).is_none()
-        {
+        if !fragment.mti().is_addressed() {
+            if let Some(message) = fragment.whole() {
+                return self.residents.deliver(&message, None, now);
+            }
+        } else if self.residents.addressee(fragment.destination()).is_none() {
             return;
         }
+        self.assemble(fragment, now);
+    }
+
+    #[inline(never)]
+    fn assemble(&mut self, fragment: Fragment<'_>, now: Instant) {
         let assembled = self.assembler.push(fragment, now);
         if let Some(fault) = assembled.fault {
             self.residents.deliver_fault(fault, now);
@@ -57,12 +76,11 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         }
     }
 
+    #[cold]
     fn show_reservation(&mut self, place: u16, frame: &Frame, now: Instant) {
-        let Some(slot) = self.residents.roster.slot(place) else { return };
-        let alias = slot.reservation.alias();
-        let conflict = slot.reservation.handle_frame(frame);
-        self.residents.roster.wake(place);
-        let Some(conflict) = conflict else { return };
+        let Some(reservation) = self.residents.roster.reservation(place) else { return };
+        let alias = reservation.alias();
+        let Some(conflict) = reservation.handle_frame(frame) else { return };
 
         // The other node waits only 200 ms for an objection, however many of ours are queued.
         self.residents.roster.mark_urgent(place);

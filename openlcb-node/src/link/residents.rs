@@ -97,24 +97,25 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     /// Gives `message` to the nodes that it is for. `sender` is the place of ours that sent it.
+    #[inline]
     pub(super) fn deliver(&mut self, message: &Message<&[u8]>, sender: Option<u16>, now: Instant) {
-        let places = match message.destination() {
-            None => self.roster.places(),
-            Some(peer) => match self.addressee(peer.alias()) {
-                Some(place) => place..place + 1,
-                None => return,
-            },
+        let places = match message.destination().map(|peer| self.addressee(peer.alias())) {
+            Some(None) => return,
+            Some(Some(place)) if C::LIMIT > 1 => place..place + 1,
+            _ => self.roster.places(),
         };
         let basic = Basic::parse(message).ok();
         if let Some(id) = basic.as_ref().and_then(Basic::sender_id) {
             self.learn(message.source().alias(), id, sender.is_some(), now);
         }
         for place in places {
-            self.tell(place, now, |node, around| {
-                if node.peer().is_some() {
-                    node.handle_message(message, basic.as_ref(), sender == Some(place), around);
-                }
-            });
+            let node = self.roster.slot(place).and_then(|slot| slot.node.as_mut());
+            let Some(node) = node.filter(|node| node.peer().is_some()) else { continue };
+            let around =
+                &mut Surroundings { now, directory: &self.map, counters: &mut self.counters };
+            if node.handle_message(message, basic.as_ref(), sender == Some(place), around) {
+                self.tell(place, now, |_, _| ());
+            }
         }
     }
 
@@ -127,8 +128,12 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
 
     pub(super) fn notify_all(&mut self, notice: Notice<'_>, now: Instant) {
         for place in self.roster.places() {
-            self.tell(place, now, |node, around| node.handle_notice(notice, around));
+            self.notify(place, notice, now);
         }
+    }
+
+    pub(super) fn notify(&mut self, place: u16, notice: Notice<'_>, now: Instant) {
+        self.tell(place, now, |node, around| node.handle_notice(notice, around));
     }
 
     /// Enters a pair in the map, unless another node is claiming the ID of one of `ours`.

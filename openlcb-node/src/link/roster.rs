@@ -23,6 +23,8 @@ pub(super) struct Slot<S> {
     pub(super) node: Option<Node<S>>,
     /// The alias under which the slot is found.
     listed: Option<Alias>,
+    /// Whether the reservation may have a frame to send.
+    pub(super) unsettled: bool,
     /// Whether a control frame must go out ahead of the queue.
     urgent: bool,
     awake: bool,
@@ -46,7 +48,7 @@ impl<S: Services, C: Capacity> Roster<S, C> {
             return Err(AddError::Duplicate(node.id()));
         }
         let (reservation, node) = (Reservation::new(node.id()), Some(node));
-        let end = self.places().end;
+        let end = self.slots.len() as u16;
         let mut slots = (0..).zip(self.slots.iter_mut());
         let place = match slots.find(|(_, slot)| slot.node.is_none() && slot.listed.is_none()) {
             Some((place, slot)) => {
@@ -55,23 +57,33 @@ impl<S: Services, C: Capacity> Roster<S, C> {
             }
             None => {
                 let (listed, urgent, awake, next_awake) = (None, false, false, 0);
-                let slot = Slot { reservation, node, listed, urgent, awake, next_awake };
+                let slot =
+                    Slot { reservation, node, listed, unsettled: true, urgent, awake, next_awake };
                 self.slots.push(slot).map_err(|_| AddError::Full)?;
                 end
             }
         };
-        self.wake(place);
+        self.reservation(place);
         Ok(())
     }
 
     #[inline]
     pub(super) fn places(&self) -> Range<u16> {
-        0..self.slots.len() as u16
+        // With room for one node, this and the other tests of the limit leave no loop or index in the code.
+        0..if C::LIMIT == 1 { 1 } else { self.slots.len() as u16 }
     }
 
     #[inline]
     pub(super) fn slot(&mut self, place: u16) -> Option<&mut Slot<S>> {
-        self.slots.get_mut(usize::from(place))
+        self.slots.get_mut(if C::LIMIT == 1 { 0 } else { place.into() })
+    }
+
+    /// A slot's reservation, which is then asked for its frames.
+    pub(super) fn reservation(&mut self, place: u16) -> Option<&mut Reservation> {
+        self.wake(place);
+        let slot = self.slot(place)?;
+        slot.unsettled = true;
+        Some(&mut slot.reservation)
     }
 
     pub(super) fn nodes(&self) -> impl Iterator<Item = &Node<S>> {
@@ -79,14 +91,17 @@ impl<S: Services, C: Capacity> Roster<S, C> {
     }
 
     pub(super) fn place_of_id(&self, id: NodeId) -> Option<u16> {
-        self.slots.iter().position(|slot| slot.id() == Some(id)).map(|place| place as u16)
+        self.position(|slot| slot.id() == Some(id))
     }
 
     #[inline]
     pub(super) fn place_of_alias(&self, alias: Alias) -> Option<u16> {
-        C::look_up(&self.index, alias, || {
-            self.slots.iter().position(|slot| slot.listed == Some(alias)).map(|place| place as u16)
-        })
+        C::look_up(&self.index, alias, || self.position(|slot| slot.listed == Some(alias)))
+    }
+
+    #[inline]
+    fn position(&self, is_wanted: impl Fn(&Slot<S>) -> bool) -> Option<u16> {
+        self.places().find(|&place| self.slots.get(usize::from(place)).is_some_and(&is_wanted))
     }
 
     /// Lists a slot under the alias of its reservation, unless another slot has that alias.
@@ -110,6 +125,10 @@ impl<S: Services, C: Capacity> Roster<S, C> {
     /// Puts a slot at the end of the queue, unless it is in it.
     #[inline]
     pub(super) fn wake(&mut self, place: u16) {
+        if C::LIMIT == 1 {
+            self.awake = Some((0, 0));
+            return;
+        }
         let Some(slot) = self.slot(place).filter(|slot| !slot.awake) else { return };
         slot.awake = true;
         let (first, last) = self.awake.unwrap_or((place, place));
@@ -126,7 +145,8 @@ impl<S: Services, C: Capacity> Roster<S, C> {
 
     #[inline]
     pub(super) fn pop_awake(&mut self) {
-        if let Some((first, last)) = self.awake
+        if let Some((first, last)) = self.awake.take()
+            && C::LIMIT > 1
             && let Some(slot) = self.slot(first)
         {
             slot.awake = false;
@@ -142,12 +162,14 @@ impl<S: Services, C: Capacity> Roster<S, C> {
     }
 
     #[inline]
+    pub(super) fn has_urgent(&self) -> bool {
+        self.urgent
+    }
+
     pub(super) fn take_urgent(&mut self) -> Option<u16> {
-        if !self.urgent {
-            return None;
-        }
-        let place = self.slots.iter_mut().position(|slot| core::mem::take(&mut slot.urgent));
+        let place = self.position(|slot| slot.urgent);
         self.urgent = place.is_some();
-        place.map(|place| place as u16)
+        self.slot(place?)?.urgent = false;
+        place
     }
 }

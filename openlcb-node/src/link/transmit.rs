@@ -3,7 +3,7 @@
 use openlcb_can::Frame;
 use openlcb_core::Instant;
 use openlcb_message::can::Splitter;
-use openlcb_message::{MessageError, Outbox};
+use openlcb_message::{Envelope, Outbox, Peer};
 
 use crate::{CanLink, Capacity, Counter, Node, Notice, Services};
 
@@ -14,28 +14,25 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
 {
     /// The next frame to send. Call it only when the wire has room, and send frames in order.
+    #[inline]
     pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
-        while let Some(place) = self.residents.roster.take_urgent() {
-            if let Some(frame) = self.poll_control(place, now) {
-                return Some(frame);
-            }
+        if self.residents.roster.has_urgent()
+            && let Some(frame) = self.poll_urgent(now)
+        {
+            return Some(frame);
         }
         let mut patience = PATIENCE;
-        loop {
-            if let Some(message) = &mut self.sending {
-                match message.next_frame(&self.buffer) {
-                    Some(frame) => return Some(frame),
-                    None => self.sending = None,
-                }
-            }
+        while self.sending.is_none() {
             // A node keeps its turn for its control frames, and passes it on after each message.
             let place = self.residents.roster.first_awake()?;
-            self.restart_if_wanted(place, now);
-            if let Some(frame) = self.poll_control(place, now) {
+            let slot = self.residents.roster.slot(place)?;
+            if (slot.unsettled || slot.node.as_ref().is_some_and(Node::wants_restart))
+                && let Some(frame) = self.poll_control(place, now)
+            {
                 return Some(frame);
             }
             self.residents.roster.pop_awake();
-            if self.poll_message(place, now).is_err() {
+            if !self.poll_message(place, now) {
                 patience -= 1;
                 if patience == 0 {
                     self.residents.wake_at(Some(now), now);
@@ -43,20 +40,38 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
                 }
             }
         }
+        self.next_frame()
     }
 
-    #[inline]
-    fn restart_if_wanted(&mut self, place: u16, now: Instant) {
-        let node = self.residents.roster.slot(place).and_then(|slot| slot.node.as_mut());
-        if node.is_some_and(Node::take_restart) {
-            self.change(place, now, |reservation| reservation.restart());
+    #[inline(never)]
+    fn next_frame(&mut self) -> Option<Frame> {
+        let frame = self.sending.as_mut()?.next_frame(&self.buffer);
+        self.sending.take_if(|message| message.is_finished());
+        frame
+    }
+
+    #[cold]
+    fn poll_urgent(&mut self, now: Instant) -> Option<Frame> {
+        loop {
+            let place = self.residents.roster.take_urgent()?;
+            if let Some(frame) = self.poll_control(place, now) {
+                return Some(frame);
+            }
         }
     }
 
-    #[inline]
+    #[cold]
     fn poll_control(&mut self, place: u16, now: Instant) -> Option<Frame> {
+        // A message that is half sent keeps its alias.
+        let node =
+            self.residents.roster.slot(place)?.node.as_mut().filter(|_| self.sending.is_none());
+        if node.is_some_and(Node::take_restart) {
+            self.change(place, now, |reservation| reservation.restart());
+        }
         loop {
-            let frame = self.residents.roster.slot(place)?.reservation.poll_transmit(now);
+            let slot = self.residents.roster.slot(place)?;
+            let frame = slot.reservation.poll_transmit(now);
+            slot.unsettled = frame.is_some() || !slot.reservation.is_permitted();
             if self.residents.roster.relist(place) {
                 self.settle(place, now);
                 return frame;
@@ -66,31 +81,31 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         }
     }
 
-    /// Starts on the node's next message, and lets the link's nodes hear it.
-    #[inline]
-    fn poll_message(&mut self, place: u16, now: Instant) -> Result<(), MessageError> {
-        let mut outbox = Outbox::new(&mut self.buffer);
-        let mut restarting = false;
-        let written = self.residents.call(place, now, |node, around| {
-            let written = node.poll_transmit(&mut outbox, around).zip(node.peer());
-            restarting = node.wants_restart();
-            written
+    /// Asks the node for its next message. Returns false if it wrote one that cannot be sent.
+    #[inline(never)]
+    fn poll_message(&mut self, place: u16, now: Instant) -> bool {
+        let (mut outbox, mut written) = (Outbox::new(&mut self.buffer), None);
+        let has_more = self.residents.call(place, now, |node, around| {
+            written = node.poll_transmit(&mut outbox, around).zip(node.peer());
+            written.is_some() || node.wants_turn()
         });
-        let written = written.flatten();
-        if written.is_some() || restarting {
+        if has_more == Some(true) {
             self.residents.roster.wake(place);
         }
-        let Some((envelope, source)) = written else { return Ok(()) };
+        written.is_none_or(|(envelope, source)| self.start(envelope, source, place, now))
+    }
 
+    /// Starts on a message, and lets the link's nodes hear it.
+    #[inline(never)]
+    fn start(&mut self, envelope: Envelope, source: Peer, place: u16, now: Instant) -> bool {
         let started = envelope.open(source, &self.buffer).and_then(|message| {
             self.sending = Some(Splitter::new(&message)?);
             self.residents.deliver(&message, Some(place), now);
             Ok(())
         });
-        started.inspect_err(|&error| {
-            self.residents.counters.raise(Counter::Unsendable);
-            let notice = Notice::Unsendable(envelope.mti(), error);
-            self.residents.tell(place, now, |node, around| node.handle_notice(notice, around));
-        })
+        let Err(error) = started else { return true };
+        self.residents.counters.raise(Counter::Unsendable);
+        self.residents.notify(place, Notice::Unsendable(envelope.mti(), error), now);
+        false
     }
 }

@@ -14,7 +14,10 @@ const USER_VERSION: u8 = 2;
 /// The user's strings are kept in `S`, a space of at least 128 bytes. After a change the node
 /// announces itself again, once the tool has sent Update Complete or has been quiet for a second.
 #[derive(Debug)]
-pub struct Acdi<S = Volatile, C: Capacity = Fixed<4>> {
+pub struct Acdi<S = Volatile, C: Capacity = Fixed<4>>(Names<S, C>);
+
+#[derive(Debug)]
+struct Names<S, C: Capacity> {
     snip: Snip<C>,
     store: S,
     /// Which of the two spaces was asked for last.
@@ -43,7 +46,7 @@ impl Space for Volatile {
 impl<C: Capacity> Acdi<Volatile, C> {
     /// Makes the strings of `snip` readable and writable.
     pub fn new(snip: Snip<C>) -> Self {
-        Self { snip, store: Volatile, user: false }
+        Self(Names { snip, store: Volatile, user: false })
     }
 }
 
@@ -57,26 +60,28 @@ impl<S: Space, C: Capacity> Acdi<S, C> {
         {
             snip.info.set_user_space(&user);
         }
-        Self { snip, store, user: false }
+        Self(Names { snip, store, user: false })
     }
 
     /// The strings.
     pub fn info(&self) -> &Info {
-        self.snip.info()
+        self.0.snip.info()
     }
 
     /// Replaces one string with as much of `text` as fits, and stores it if it is the user's.
     pub fn set(&mut self, field: Field, text: &str) -> Result<(), ErrorCode> {
         let mut info = self.info().clone();
         info.set_truncated(field, text);
-        self.replace_user(info.user_space())?;
-        self.snip.changed |= self.snip.info != info;
-        self.snip.info = info;
+        self.0.replace_user(info.user_space())?;
+        self.0.snip.changed |= self.0.snip.info != info;
+        self.0.snip.info = info;
         Ok(())
     }
+}
 
+impl<S: Space, C: Capacity> Names<S, C> {
     fn replace_user(&mut self, user: &[u8; Info::USER_LEN]) -> Result<(), ErrorCode> {
-        if user != self.info().user_space() {
+        if user != self.snip.info.user_space() {
             self.store.write(self.store.lowest_address(), user)?;
             self.snip.info.set_user_space(user);
             self.snip.changed = true;
@@ -85,13 +90,12 @@ impl<S: Space, C: Capacity> Acdi<S, C> {
     }
 
     fn bytes(&self) -> &[u8] {
-        if self.user { self.info().user_space() } else { self.info().manufacturer_space() }
+        if self.user { self.snip.info.user_space() } else { self.snip.info.manufacturer_space() }
     }
 }
 
 /// The space that [`Device::space`] last returned.
-#[doc(hidden)]
-impl<S: Space, C: Capacity> Space for Acdi<S, C> {
+impl<S: Space, C: Capacity> Space for Names<S, C> {
     fn size(&self) -> u32 {
         self.bytes().len() as u32
     }
@@ -113,7 +117,7 @@ impl<S: Space, C: Capacity> Space for Acdi<S, C> {
         if address == 0 && data.len() == 1 {
             return Err(openlcb_memory::READ_ONLY);
         }
-        let mut user = *self.info().user_space();
+        let mut user = *self.snip.info.user_space();
         user.iter_mut().skip(address as usize).zip(data).for_each(|(to, from)| *to = *from);
         let [version, ..] = &mut user;
         *version = USER_VERSION;
@@ -121,7 +125,7 @@ impl<S: Space, C: Capacity> Space for Acdi<S, C> {
     }
 }
 
-impl<S: Space, C: Capacity> Device for Acdi<S, C> {
+impl<S: Space, C: Capacity> Device for Names<S, C> {
     fn space(&mut self, number: u8) -> Option<&mut dyn Space> {
         self.user = number == ACDI_USER;
         matches!(number, ACDI_USER | ACDI_MANUFACTURER).then_some(self)
@@ -134,24 +138,24 @@ impl<S: Space, C: Capacity> Device for Acdi<S, C> {
 
 impl<S: Space + 'static, C: Capacity> Service for Acdi<S, C> {
     fn protocols(&self) -> Protocols {
-        self.snip.protocols()
+        self.0.snip.protocols()
     }
 
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
-        self.snip.handle_message(message, cx)
+        self.0.snip.handle_message(message, cx)
     }
 
     fn handle_notice(&mut self, notice: Notice<'_>, cx: &mut Context<'_>) {
-        self.snip.handle_notice(notice, cx);
+        self.0.snip.handle_notice(notice, cx);
     }
 
     #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
-        self.snip.poll_transmit(outbox, cx)
+        self.0.snip.poll_transmit(outbox, cx)
     }
 
     fn device(&mut self) -> Option<&mut dyn Device> {
-        Some(self)
+        Some(&mut self.0)
     }
 }

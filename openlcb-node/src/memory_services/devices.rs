@@ -4,14 +4,14 @@ use openlcb_core::EventId;
 use openlcb_memory::{Device, Space};
 use openlcb_message::ErrorCode;
 
-use crate::stack::Siblings;
+use crate::siblings::Siblings;
 
 pub(super) struct Devices<'a>(pub(super) &'a mut dyn Siblings);
 
 impl Devices<'_> {
     /// Asks each device in turn, until one gives an answer.
     fn find<T>(&mut self, mut ask: impl FnMut(&mut dyn Device) -> Option<T>) -> Option<T> {
-        (0..).map_while(|mut index| self.0.device(&mut index).map(&mut ask)).flatten().next()
+        (0..self.0.count()).find_map(|index| ask(self.0.get_mut(index)?.device()?))
     }
 
     /// The answer of the first device that knows the command.
@@ -35,10 +35,10 @@ impl Devices<'_> {
 impl Device for Devices<'_> {
     fn space(&mut self, number: u8) -> Option<&mut dyn Space> {
         let mut index = 0;
-        while self.0.device(&mut { index })?.space(number).is_none() {
+        while self.0.get_mut(index)?.device().and_then(|device| device.space(number)).is_none() {
             index += 1;
         }
-        self.0.device(&mut index)?.space(number)
+        self.0.get_mut(index)?.device()?.space(number)
     }
 
     fn unique_ids(&mut self, count: u8) -> Result<EventId, ErrorCode> {

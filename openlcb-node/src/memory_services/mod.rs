@@ -15,8 +15,14 @@ pub use streams::MemoryStreams;
 
 use openlcb_memory::{Device, Mapped, Space};
 
+use crate::{Context, Handling, Message, Service};
+
 /// One space is a service by itself.
-impl<S: Space + 'static> crate::Service for Mapped<S> {
+impl<S: Space + 'static> Service for Mapped<S> {
+    fn handle_message(&mut self, _: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
+        Handling::Inert
+    }
+
     fn device(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }

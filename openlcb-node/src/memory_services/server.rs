@@ -63,6 +63,28 @@ impl<C: Capacity> Memory<C> {
         self.server.lock()
     }
 
+    #[inline(never)]
+    fn handle_answer(&mut self, message: &Message<&[u8]>, now: Instant) -> Handling {
+        if !self.replies.iter_mut().any(|reply| reply.handle_message(message, now)) {
+            return Handling::Ignored;
+        }
+        self.reap();
+        Handling::Taken
+    }
+
+    #[inline(never)]
+    fn next_message(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
+        // The node has sent the acknowledgement by now, since its own replies go first.
+        if core::mem::take(&mut self.rebooting) {
+            self.server.reboot(&mut Devices(cx.siblings));
+            cx.restart();
+            return None;
+        }
+        let place = next_to_send(self.replies.iter(), cx)?;
+        self.replies.get_mut(place)?.poll_transmit(outbox, cx.now())
+    }
+
+    #[inline(never)]
     fn handle_command(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         let (peer, datagram) = (message.source(), message.payload());
         if !self.server.takes(datagram) {
@@ -99,14 +121,11 @@ impl<C: Capacity> Service for Memory<C> {
 
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
-        if message.mti() == Mti::DATAGRAM {
-            return self.handle_command(message, cx);
+        match message.mti() {
+            mti if !mti.is_addressed() => Handling::Inert,
+            Mti::DATAGRAM => self.handle_command(message, cx),
+            _ => self.handle_answer(message, cx.now()),
         }
-        if !self.replies.iter_mut().any(|reply| reply.handle_message(message, cx.now())) {
-            return Handling::Ignored;
-        }
-        self.reap();
-        Handling::Taken
     }
 
     fn handle_notice(&mut self, notice: Notice<'_>, cx: &mut Context<'_>) {
@@ -127,14 +146,11 @@ impl<C: Capacity> Service for Memory<C> {
 
     #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
-        // The node has sent the acknowledgement by now, since its own replies go first.
-        if core::mem::take(&mut self.rebooting) {
-            self.server.reboot(&mut Devices(cx.siblings));
-            cx.restart();
-            return None;
+        if self.rebooting || !self.replies.is_empty() {
+            self.next_message(outbox, cx)
+        } else {
+            None
         }
-        let place = next_to_send(self.replies.iter(), cx)?;
-        self.replies.get_mut(place)?.poll_transmit(outbox, cx.now())
     }
 
     #[inline]
