@@ -153,3 +153,37 @@ fn events_are_taught_learned_and_asked_for() {
         Err(EventError::QueueFull)
     );
 }
+
+#[test]
+fn each_set_of_events_answers_an_addressed_identify() {
+    let set = |value| {
+        let mut events = Events::new(());
+        events.table().set(0, Entry::producer(id(value))).unwrap();
+        events
+    };
+    let mut talk = Talk::new(Node::new(ID).with(set(1)).with(set(2)));
+    talk.hear(":X19968123N0AAA;");
+    let sent = talk.sent();
+    assert!(sent.contains(":X19547AAAN0000000000000001;"), "{sent}");
+    assert!(sent.contains(":X19547AAAN0000000000000002;"), "{sent}");
+    assert_eq!(sent.matches(':').count(), 2);
+}
+
+#[test]
+fn an_event_that_is_consumed_can_cause_another_at_once() {
+    struct Echo(Option<EventId>);
+    impl EventHandler for Echo {
+        fn consume(&mut self, _: u16, _: &Report<'_>) {
+            self.0 = Some(id(0x0100_0000_0000_FFFF));
+        }
+
+        fn poll_report(&mut self) -> Option<EventId> {
+            self.0.take()
+        }
+    }
+    let mut events = Events::new(Echo(None));
+    events.table().set(0, Entry::consumer(id(1))).unwrap();
+    let mut talk = Talk::new(Node::new(ID).with(events));
+    talk.expect(":X195B4123N0000000000000101;:X195B4123N0000000000000002;", "");
+    talk.expect(":X195B4123N0000000000000001;", ":X195B4AAAN010000000000FFFF;");
+}

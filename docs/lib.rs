@@ -1,0 +1,9 @@
+//! The pages of the manual that have Rust in them, as doc tests.
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+mod readme {}
+
+#[cfg(doctest)]
+#[doc = include_str!("writing-a-tool.md")]
+mod writing_a_tool {}
