@@ -189,10 +189,12 @@ impl Reservation {
         }
     }
 
-    /// Starts again with the next alias, unless one is reserved already. Call it when a frame could
+    /// Starts again with the next alias, unless one is defined already. Call it when a frame could
     /// not be sent (6.2.1), or when the alias being checked is known to be taken.
     pub fn retry(&mut self) {
-        if matches!(self.state, State::Checking(_) | State::Checked | State::Waiting(_)) {
+        if let State::Checking(_) | State::Checked | State::Waiting(_) | State::Reserved =
+            self.state
+        {
             self.proceed(Then::NextAlias);
         }
     }

@@ -130,3 +130,12 @@ fn stopping_releases_only_a_defined_alias() {
     node.stop();
     assert_eq!(sent(&mut node, 300), "");
 }
+
+#[test]
+fn a_reserve_id_frame_that_could_not_be_sent_restarts_the_check() {
+    let mut node = fresh();
+    sent(&mut node, 0);
+    assert_eq!(node.poll_transmit(Instant::from_millis(210)).unwrap().to_string(), ":X10700113N;");
+    node.retry();
+    assert_eq!(sent(&mut node, 210), CHECKS_62D);
+}

@@ -197,3 +197,11 @@ fn the_wrong_adapter_shows_as_bytes_but_no_frames() {
 fn a_port_that_is_not_there_lists_those_that_are() {
     fail(&["nodes", "--serial", &Socket::new().path], 1, "serial ports present: ");
 }
+
+#[test]
+fn a_port_that_is_in_use_is_refused() {
+    let socket = Socket::new();
+    let _adapter = socket.plug_in();
+    let _hub = hub(&["--serial", &socket.path]);
+    fail(&["nodes", "--serial", &socket.path], 1, "the port is in use");
+}

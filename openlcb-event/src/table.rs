@@ -77,8 +77,9 @@ pub enum EventError {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Extent {
     len: usize,
-    /// No slot before this is owed.
+    /// No slot before this is owed, unless the cursor is to go round `again`.
     cursor: usize,
+    again: bool,
     /// A bit for each last byte that an entered event may have. Most events are for other nodes, and
     /// this turns them away without a search. Removing an entry leaves its bits.
     last_bytes: [u8; 32],
@@ -87,7 +88,7 @@ pub(crate) struct Extent {
 impl Extent {
     #[inline]
     pub(crate) fn owes_nothing(&self) -> bool {
-        self.cursor >= self.len
+        self.cursor >= self.len && !self.again
     }
 
     #[inline]
@@ -188,17 +189,27 @@ impl<'a> Table<'a> {
 
     /// Has every entry identified. After a restart, none counts as advertised until then.
     pub(crate) fn owe_all(&mut self, restarted: bool) {
+        let cursor = self.extent.cursor;
         self.owe(0..self.extent.len);
+        // To start again at each request would keep the last entries from ever having their turn.
+        self.extent.again = !restarted && (1..self.extent.len).contains(&cursor);
+        if self.extent.again {
+            self.extent.cursor = cursor;
+        }
         self.slots.iter_mut().for_each(|slot| slot.advertised &= !restarted);
     }
 
     /// The place of the next entry to identify.
     #[inline]
     pub(crate) fn next_owed(&mut self) -> Option<usize> {
-        while !self.used().get(self.extent.cursor)?.owed {
-            self.extent.cursor += 1;
+        loop {
+            match self.used().get(self.extent.cursor).map(|slot| slot.owed) {
+                Some(true) => return Some(self.extent.cursor),
+                Some(false) => self.extent.cursor += 1,
+                None if mem::take(&mut self.extent.again) => self.extent.cursor = 0,
+                None => return None,
+            }
         }
-        Some(self.extent.cursor)
     }
 
     /// Notes that the entry at `place` is being identified.

@@ -6,7 +6,7 @@ use crate::EventRange;
 
 /// The events that gateways pass to every segment, and that need no advertising.
 pub const AUTOMATICALLY_ROUTED: EventRange =
-    EventRange::around(EventId::from_u64(0x0100_0000_0000_0000), 16);
+    EventRange::around(EventId::from_u64(0x0100_0000_0000_0000), 48);
 
 macro_rules! events {
     ($($value:literal $constant:ident $name:literal)*) => {

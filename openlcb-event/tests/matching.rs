@@ -48,6 +48,13 @@ fn ranges_are_masked_as_the_standard_says() {
 }
 
 #[test]
+fn every_event_that_starts_with_01_00_is_routed_automatically() {
+    let range = well_known::AUTOMATICALLY_ROUTED;
+    assert_eq!(range.first().to_u64(), 0x0100_0000_0000_0000);
+    assert_eq!(range.last().to_u64(), 0x0100_FFFF_FFFF_FFFF);
+}
+
+#[test]
 fn ten_thousand_events_are_matched_and_identified() {
     let mut exchange = Exchange::with_slots(Tags::default(), vec![Slot::EMPTY; 10_000]);
     let id = |tag: u16| EventId::from_u64(u64::from(tag) * 3);

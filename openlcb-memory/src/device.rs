@@ -37,7 +37,8 @@ pub trait Device {
     fn reboot(&mut self) {}
 }
 
-/// The device that is one space and nothing else.
+/// The device that is one space and nothing else. It knows no factory settings, so a factory reset
+/// leaves the space as it is: for settings, implement [`Device`].
 #[derive(Clone, Debug)]
 pub struct Mapped<S> {
     number: u8,

@@ -175,3 +175,18 @@ async fn a_drawn_id_that_is_in_use_is_drawn_again_and_aliases_are_released() {
     assert_eq!((asked.len(), asked[1], &id.as_bytes()[..3]), (2, id, &[2, 1, 0x0D][..]));
     assert_eq!(released, asked);
 }
+
+#[tokio::test(start_paused = true)]
+async fn the_wait_for_objections_starts_when_a_held_up_wire_has_taken_the_check() {
+    let (near, far) = tokio::io::duplex(12);
+    let runner = Runner::spawn(Wire::new("held up", near));
+    runner.add(Node::new(id(1))).unwrap();
+    sleep(Duration::from_secs(1)).await;
+    let mut far = Wire::new("bus", far);
+    for _ in 0..4 {
+        far.receive().await.unwrap();
+    }
+    let checked = Instant::now();
+    assert!(far.receive().await.unwrap().to_string().starts_with(":X10700"));
+    assert!(checked.elapsed() >= Duration::from_millis(200), "{:?}", checked.elapsed());
+}

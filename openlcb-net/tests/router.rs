@@ -192,3 +192,10 @@ fn streams_keep_their_order_and_only_the_request_has_its_window_lowered() {
     talk.queue(0x1F88, Some(NEAR), &[6, 1]);
     assert_eq!(talk.hear(":X190A8123N0AAA10001F880405;"), ":X1F123AAAN0601;");
 }
+
+#[test]
+fn a_tool_that_clears_the_alias_map_is_still_known() {
+    let mut talk = Talk::new(Filter::OnlyNeeded);
+    talk.hear(":X10702123N;:X19828123N0AAA;");
+    assert_eq!(talk.messages(), [(0x0828, vec![])]);
+}

@@ -207,6 +207,11 @@ impl<S: Services> Node<S> {
         if self.status.simple && !mti.is_addressed() && !mti.is_simple() {
             return is_for_node;
         }
+        // A datagram that cannot be acknowledged is not acted on.
+        if mti == Mti::DATAGRAM && self.services.replies().is_full() {
+            around.counters.raise(Counter::Unanswered);
+            return true;
+        }
         let mut handling = Handling::Inert;
         self.call_services(Call::Message(message, &mut handling), around);
         if mti.is_addressed() && basic.is_none() {

@@ -28,6 +28,7 @@ pub trait Replies {
     /// Returns whether there was room.
     fn owe(&mut self, reply: Reply) -> bool;
     fn is_empty(&self) -> bool;
+    fn is_full(&self) -> bool;
     fn take(&mut self) -> Option<Reply>;
     /// Drops the replies to the peers with which `notice` ends every interaction.
     fn forget(&mut self, notice: &Notice<'_>);
@@ -41,6 +42,10 @@ impl<C: Capacity> Replies for Table<Reply, C> {
 
     fn is_empty(&self) -> bool {
         <[Reply]>::is_empty(self)
+    }
+
+    fn is_full(&self) -> bool {
+        self.len() == C::LIMIT
     }
 
     fn take(&mut self) -> Option<Reply> {

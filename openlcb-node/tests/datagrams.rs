@@ -124,3 +124,12 @@ fn a_pending_reply_is_awaited_for_as_long_as_was_promised() {
         assert_eq!(outcomes(&mut talk)[0].err(), (!replies).then_some(DatagramError::NoReply));
     }
 }
+
+#[test]
+fn a_datagram_that_cannot_be_acknowledged_is_not_acted_on() {
+    let mut talk = talk();
+    talk.hear(&":X19828456N0AAA;".repeat(8));
+    talk.hear(":X1AAAA123N3001;");
+    assert_eq!(talk.sent(), ":X19668AAAN0456400000000000;".repeat(8));
+    assert_eq!(talk.link.count(Counter::Unanswered), 1);
+}

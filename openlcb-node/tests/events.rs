@@ -187,3 +187,17 @@ fn an_event_that_is_consumed_can_cause_another_at_once() {
     talk.expect(":X195B4123N0000000000000101;:X195B4123N0000000000000002;", "");
     talk.expect(":X195B4123N0000000000000001;", ":X195B4AAAN010000000000FFFF;");
 }
+
+#[test]
+fn repeated_requests_do_not_starve_the_last_entries() {
+    let mut talk = talk();
+    let mut sent = String::new();
+    for _ in 0..3 {
+        talk.hear(":X19970123N;");
+        (0..2).for_each(|_| sent += &talk.link.poll_transmit(talk.now).unwrap().to_string());
+    }
+    assert!(sent.contains(":X194A4AAAN0000000000000100;"), "{sent}");
+    talk.hear(":X19970123N;");
+    let sent = talk.sent();
+    assert!(ADVERTISED.split_inclusive(';').all(|frame| sent.contains(frame)), "{sent}");
+}

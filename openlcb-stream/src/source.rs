@@ -135,8 +135,7 @@ impl Source {
     /// Ends the stream because one of the nodes restarted or left.
     pub fn interrupt(&mut self, cause: Interruption) {
         match (self.state, cause) {
-            // A node that leaves in good order has sent any termination first.
-            (State::Verifying, Interruption::PeerGone) | (State::Verified, _) => self.close(Ok(())),
+            (State::Verified, _) => self.close(Ok(())),
             (State::TerminationDue(error), Interruption::PeerGone | Interruption::Offline) => {
                 self.close(Err(error));
             }

@@ -387,3 +387,10 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_destination_that_loses_its_alias_has_confirmed_nothing() {
+    let mut sending = Sending::open(Open::new().confirmed(), b"abc");
+    sending.source.interrupt(Interruption::PeerGone);
+    assert_eq!(sending.source.outcome(), Some(Err(Interruption::PeerGone.into())));
+}

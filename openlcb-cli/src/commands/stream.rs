@@ -15,6 +15,8 @@ use crate::progress;
 use crate::target::Target;
 
 const TIMEOUT: Duration = Duration::from_secs(10);
+/// A sender may follow its stream with a question, to learn that all has arrived.
+const LINGER: Duration = Duration::from_millis(500);
 
 /// Sends or receives one file as a stream
 #[derive(Debug, clap::Args)]
@@ -125,6 +127,7 @@ async fn receive(client: &Client, args: &Receive, mut output: Output) -> anyhow:
     let len = received.context("the stream did not arrive whole, so nothing was saved")?;
     output.commit().await?;
     progress::finish(&bar, "received", len);
+    tokio::time::sleep(LINGER).await;
     Ok(())
 }
 

@@ -10,8 +10,8 @@ use tokio::time::{Instant, sleep_until};
 use tokio_util::codec::Decoder;
 
 use super::{Shared, State};
-use crate::wire::fill;
-use crate::{Error, Filter, PortId, Wire, lock};
+use crate::wire::{fill, is_last_check};
+use crate::{Error, Filter, PortId, Router, Wire, lock};
 
 /// How long a client may keep the others waiting.
 const PATIENCE: Duration = Duration::from_millis(500);
@@ -23,6 +23,8 @@ pub(super) struct Port {
     /// Only a client has one.
     seat: Option<OwnedSemaphorePermit>,
     congested_since: Option<Instant>,
+    /// Whether the router is not asked for more until the wire has taken everything.
+    draining: bool,
     _open: watch::Receiver<()>,
 }
 
@@ -51,6 +53,7 @@ impl Port {
             id,
             seat,
             congested_since: None,
+            draining: false,
             _open: shared.open.subscribe(),
         }
     }
@@ -83,7 +86,7 @@ impl Port {
         {
             let router = &mut lock(&shared.state).router;
             router.leave_port(self.id);
-            self.collect(router, wire, &mut output, usize::MAX);
+            while self.collect(router, wire, &mut output, usize::MAX) {}
         }
         _ = wire.close(&output).await;
         Ok(())
@@ -112,7 +115,9 @@ impl Port {
             }
         };
         let (was_congested, before) = (router.is_congested(self.id), output.len());
-        self.collect(router, wire, output, wire.high_water());
+        if !self.draining || !wire.writer.has_work(output) {
+            self.draining = self.collect(router, wire, output, wire.high_water());
+        }
         let congested = router.is_congested(self.id);
         if changed || was_congested != congested {
             self.shared.changed.notify_waiters();
@@ -132,27 +137,28 @@ impl Port {
         })
     }
 
+    /// Returns whether it has stopped early, after [a last check](is_last_check).
     fn collect(
         &self,
-        router: &mut crate::Router,
+        router: &mut Router,
         wire: &Wire,
         output: &mut BytesMut,
         limit: usize,
-    ) {
+    ) -> bool {
         let now = self.shared.now();
         while output.len() < limit {
-            let written = match &wire.native {
-                Some(codec) => {
-                    router.poll_message(self.id).map(|it| _ = codec.write(&it.borrowed(), output))
+            if let Some(codec) = &wire.native {
+                let Some(message) = router.poll_message(self.id) else { break };
+                _ = codec.write(&message.borrowed(), output);
+            } else {
+                let Some(frame) = router.poll_frame(self.id, now) else { break };
+                wire.codec.write(&frame, output);
+                if is_last_check(&frame) {
+                    return true;
                 }
-                None => {
-                    router.poll_frame(self.id, now).map(|frame| wire.codec.write(&frame, output))
-                }
-            };
-            if written.is_none() {
-                return;
             }
         }
+        false
     }
 }
 

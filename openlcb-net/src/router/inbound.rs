@@ -43,7 +43,14 @@ impl Inbound {
         let mut news = Vec::new();
         let source = frame.header().and_then(|header| header.source());
         match (Control::parse(frame), source) {
-            (Some(Control::AliasMappingEnquiryGlobal), _) => self.map.clear(),
+            (Some(Control::AliasMappingEnquiryGlobal), _) => {
+                // Nobody answers their own enquiry, and the frame shows that the alias is still held.
+                let enquirer = source.and_then(|alias| Some((alias, self.map.node_id(alias)?)));
+                self.map.clear();
+                if let Some((alias, id)) = enquirer {
+                    self.map.learn(alias, id);
+                }
+            }
             (Some(Control::AliasMapDefinition(Some(id))), Some(alias)) => {
                 self.learn(alias, id, outbound, &mut news)
             }

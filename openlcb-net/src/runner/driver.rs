@@ -49,6 +49,7 @@ async fn drive(shared: &Shared, wire: &mut Wire, writing: &mut BytesMut) -> Resu
     loop {
         let timer = {
             let mut state = lock(&shared.state);
+            state.draining &= wire.writer.has_work(writing) || !state.output.is_empty();
             state.receive(&mut wire.input).map_err(Error::link_down)?;
             if state.stopping {
                 return Ok(());

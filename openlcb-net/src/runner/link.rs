@@ -8,11 +8,20 @@ use openlcb_node::{
 };
 use tokio_util::codec::Decoder;
 
+use crate::wire::is_last_check;
 use crate::{GridConnectCodec, NativeCodec, Traffic, Wire};
 
 pub(super) enum Link {
     Can(Box<HostLink>, GridConnectCodec),
     Native(Box<NativeLink<Boxed, Growing<4000>, 4096>>, NativeCodec),
+}
+
+/// What a link has written.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Written {
+    /// See [`is_last_check`].
+    LastCheck,
+    Other,
 }
 
 /// Does the same to whichever link it is.
@@ -104,18 +113,20 @@ impl Link {
         .is_some())
     }
 
-    /// Appends the next frame or message to `output`, and returns whether there was one.
+    /// Appends the next frame or message to `output`, if there is one.
     #[inline]
-    pub(super) fn transmit_one(&mut self, output: &mut BytesMut, now: Instant) -> bool {
+    pub(super) fn transmit_one(&mut self, output: &mut BytesMut, now: Instant) -> Option<Written> {
         match self {
             Self::Can(link, codec) => {
-                link.poll_transmit(now).map(|frame| codec.write(&frame, output))
+                let frame = link.poll_transmit(now)?;
+                codec.write(&frame, output);
+                if is_last_check(&frame) {
+                    return Some(Written::LastCheck);
+                }
             }
             // The link gives only messages that have Node IDs and fit its buffer.
-            Self::Native(link, codec) => {
-                link.poll_transmit(now).map(|it| _ = codec.write(&it, output))
-            }
+            Self::Native(link, codec) => _ = codec.write(&link.poll_transmit(now)?, output),
         }
-        .is_some()
+        Some(Written::Other)
     }
 }

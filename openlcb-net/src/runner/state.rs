@@ -5,7 +5,7 @@ use std::task::Waker;
 use bytes::BytesMut;
 use openlcb_node::Instant;
 
-use super::link::Link;
+use super::link::{Link, Written};
 use crate::{Error, Wire};
 
 pub(super) struct State {
@@ -13,6 +13,8 @@ pub(super) struct State {
     pub(super) output: BytesMut,
     /// With this much text waiting for the wire, the nodes are not asked for more.
     pub(super) high_water: usize,
+    /// Whether the nodes are not asked for more until the wire has taken everything.
+    pub(super) draining: bool,
     /// Whether anything has happened that a waiting call may care about.
     pub(super) moved: bool,
     pub(super) stopping: bool,
@@ -29,6 +31,7 @@ impl State {
             link: Link::new(wire),
             output: BytesMut::new(),
             high_water: 0,
+            draining: false,
             moved: false,
             stopping: false,
             down: None,
@@ -74,7 +77,7 @@ impl State {
         for id in self.link.ids() {
             self.link.remove(id, now);
         }
-        while self.link.transmit_one(&mut self.output, now) {}
+        while self.link.transmit_one(&mut self.output, now).is_some() {}
     }
 
     pub(super) fn wake_later(&mut self, waker: &Waker) {
@@ -91,7 +94,11 @@ impl State {
 
     #[inline]
     fn collect(&mut self, now: Instant) {
-        while self.output.len() < self.high_water && self.link.transmit_one(&mut self.output, now) {
+        while self.output.len() < self.high_water
+            && !self.draining
+            && let Some(written) = self.link.transmit_one(&mut self.output, now)
+        {
+            self.draining = written == Written::LastCheck;
             self.moved = true;
         }
     }

@@ -14,7 +14,7 @@ use std::{fmt, io};
 
 use bytes::{Bytes, BytesMut};
 use openlcb_node::Message;
-use openlcb_node::can::Frame;
+use openlcb_node::can::{Control, Frame};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite};
 use tokio::net::TcpStream;
 use tokio_util::codec::Decoder;
@@ -180,6 +180,12 @@ impl fmt::Debug for Wire {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Wire").field(&self.name).finish()
     }
+}
+
+/// Whether `frame` is a node's last Check ID. The wait for objections starts at the next poll, so
+/// that must not come before the wire has taken the frame (Frame Transfer 6.2.1).
+pub(crate) fn is_last_check(frame: &Frame) -> bool {
+    matches!(Control::parse(frame), Some(Control::CheckId { sequence: 4, .. }))
 }
 
 /// Reads more into `input`. The end of the stream is an error.

@@ -2,6 +2,7 @@
 
 mod adapter;
 mod dialect;
+mod lock;
 mod port;
 
 use std::io;
@@ -10,6 +11,7 @@ use std::path::{Path, PathBuf};
 use serial2_tokio::{FlowControl, SerialPort};
 
 pub use self::adapter::Adapter;
+use self::lock::Lock;
 use self::port::Port;
 use super::Wire;
 
@@ -19,6 +21,7 @@ pub(super) async fn open(path: PathBuf, adapter: Adapter) -> io::Result<Wire> {
 }
 
 fn open_blocking(path: &Path, adapter: Adapter) -> io::Result<Wire> {
+    let lock = Lock::take(path)?;
     let port = SerialPort::open(path, |settings| adapter.configure(settings))?;
     // Some adapters stay silent until these are raised, and some ports have no such lines.
     _ = port.set_dtr(true);
@@ -26,7 +29,7 @@ fn open_blocking(path: &Path, adapter: Adapter) -> io::Result<Wire> {
         _ = port.set_rts(true);
     }
     port.discard_input_buffer()?;
-    let wire = Wire::new(&path.display().to_string(), Port::new(port, adapter.dialect));
+    let wire = Wire::new(&path.display().to_string(), Port::new(port, lock, adapter.dialect));
     // A SPROG USB-LCC hangs on line ends, and no adapter needs them.
     Ok(Wire { is_bus: true, ..wire.line_ends(false) })
 }

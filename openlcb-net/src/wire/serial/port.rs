@@ -10,12 +10,13 @@ use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
 use tokio::sync::oneshot;
 
 use super::dialect::{Dialect, Translator};
+use super::lock::Lock;
 
 /// How much is translated at once, and so how much can wait here.
 const PIECE: usize = 256;
 
 pub(super) struct Port {
-    port: Option<SerialPort>,
+    port: Option<(SerialPort, Lock)>,
     closing: Option<oneshot::Receiver<()>>,
     incoming: Translator,
     input: BytesMut,
@@ -24,9 +25,9 @@ pub(super) struct Port {
 }
 
 impl Port {
-    pub(super) fn new(port: SerialPort, dialect: Dialect) -> Self {
+    pub(super) fn new(port: SerialPort, lock: Lock, dialect: Dialect) -> Self {
         Self {
-            port: Some(port),
+            port: Some((port, lock)),
             closing: None,
             incoming: Translator::incoming(dialect),
             input: BytesMut::new(),
@@ -38,7 +39,7 @@ impl Port {
     /// Closing waits until the port has sent what it holds: half a minute, if flow control has
     /// stopped it. So it has a thread of its own, which no runtime waits for.
     fn close(&mut self) {
-        let Some(port) = self.port.take() else { return };
+        let Some((port, lock)) = self.port.take() else { return };
         if !self.output.is_empty() {
             // `discard_output_buffer` discards the input instead.
             _ = port.discard_buffers();
@@ -46,7 +47,7 @@ impl Port {
         let (closed, closing) = oneshot::channel();
         self.closing = Some(closing);
         _ = std::thread::Builder::new().spawn(move || {
-            drop(port);
+            drop((port, lock));
             closed.send(())
         });
     }
@@ -113,8 +114,8 @@ impl Drop for Port {
     }
 }
 
-fn open(port: &mut Option<SerialPort>) -> io::Result<Pin<&mut SerialPort>> {
-    port.as_mut().map(Pin::new).ok_or_else(|| io::ErrorKind::NotConnected.into())
+fn open(port: &mut Option<(SerialPort, Lock)>) -> io::Result<Pin<&mut SerialPort>> {
+    port.as_mut().map(|(port, _)| Pin::new(port)).ok_or_else(|| io::ErrorKind::NotConnected.into())
 }
 
 fn unplugged() -> io::Error {
