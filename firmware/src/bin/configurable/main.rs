@@ -1,0 +1,52 @@
+//! An I/O board with four inputs and four outputs, whose names and events tools can change.
+#![no_std]
+#![no_main]
+
+mod lines;
+mod settings;
+
+use openlcb_firmware::Port;
+use openlcb_firmware::board::{self, Clock, Pins, SerialCan};
+use openlcb_node::event::Slot;
+use openlcb_node::{Acdi, Base, CanLink, Events, Memory, Node, NodeId, Snip, With, snip};
+
+use crate::lines::Lines;
+use crate::settings::{EVENTS, Settings};
+
+/// Each board needs an ID of its own, from a range that is assigned to you.
+const ID: NodeId = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);
+
+type LineEvents = Events<Lines, [Slot; EVENTS as usize]>;
+type Link = CanLink<With<With<With<Base, Acdi>, LineEvents>, Memory>>;
+
+/// Builds the link in a static. Out of line, it gives back the stack that this takes.
+#[inline(never)]
+fn link() -> Option<&'static mut Link> {
+    let info = snip::info! {
+        manufacturer: "openlcb-rs",
+        model: "configurable",
+        software_version: "1.0",
+    };
+    let lines = Lines::new(Pins::enable(), Settings::new(ID));
+    let node = Node::new(ID)
+        .with(Acdi::new(Snip::new(info)))
+        .with(LineEvents::with_slots(lines, [Slot::EMPTY; EVENTS as usize]).configurable())
+        .with(Memory::new());
+    cortex_m::singleton!(LINK: Link = CanLink::new(node))
+}
+
+#[cortex_m_rt::entry]
+fn main() -> ! {
+    let clock = Clock::start();
+    let mut port = Port::new(SerialCan::open());
+    let Some(link) = link() else { board::halt() };
+    loop {
+        let now = clock.now();
+        if let Some(events) = link.node_mut(ID).and_then(Node::service_mut::<LineEvents>) {
+            events.handler_mut().sample(now);
+        }
+        if !port.poll(link, now) {
+            board::sleep();
+        }
+    }
+}
