@@ -25,27 +25,34 @@ class Tool:
     def send(self, frames: str) -> None:
         self.connection.sendall(frames.encode())
 
+    def receive(self) -> str:
+        try:
+            return self.lines.readline().strip()
+        except TimeoutError:
+            return "nothing"
+
     def expect(self, *patterns: str) -> None:
         """The next frames must be these."""
         for pattern in patterns:
-            try:
-                frame = self.lines.readline().strip()
-            except TimeoutError:
-                frame = "nothing"
-            if not re.fullmatch(pattern, frame):
+            if not re.fullmatch(pattern, frame := self.receive()):
                 sys.exit(f"expected {pattern} and got {frame}")
 
 
-def announcement(events: list[str]) -> list[str]:
-    """Initialization Complete and the events, of which those for low are valid."""
+def expect_login(tool: Tool, events: list[str]) -> None:
+    """The node reserves its alias and identifies `events`, in any order. Those for low are valid."""
+    tool.expect(":X17020AAAN;", ":X1610DAAAN;", ":X15000AAAN;", ":X14B87AAAN;", ":X10700AAAN;")
+    tool.expect(f":X10701AAAN{ID};", f":X19100AAAN{ID};")
     mtis = ["4C4", "4C5"] * 4 + ["544", "545"] * 4
-    return [f":X19100AAAN{ID};", *(f":X19{mti}AAAN{event};" for mti, event in zip(mtis, events))]
+    owed = {f":X19{mti}AAAN{event};" for mti, event in zip(mtis, events)}
+    while owed:
+        if (frame := tool.receive()) not in owed:
+            sys.exit(f"expected one of {sorted(owed)} and got {frame}")
+        owed.remove(frame)
 
 
 def converse(tool: Tool, monitor_path: Path) -> None:
     events = [f"{ID}{tag:04X}" for tag in range(16)]
-    tool.expect(":X17020AAAN;", ":X1610DAAAN;", ":X15000AAAN;", ":X14B87AAAN;", ":X10700AAAN;")
-    tool.expect(f":X10701AAAN{ID};", *announcement(events))
+    expect_login(tool, events)
     print("ok      logs in")
     monitor = qemu.Monitor(monitor_path)
 
@@ -69,8 +76,8 @@ def converse(tool: Tool, monitor_path: Path) -> None:
     print("ok      switches an output on the new event")
 
     tool.send(":X1AAAA123N20A9;")
-    tool.expect(DATAGRAM_OK, f":X10703AAAN{ID};", ":X17020AAAN;", ":X1610DAAAN;", ":X15000AAAN;", ":X14B87AAAN;")
-    tool.expect(":X10700AAAN;", f":X10701AAAN{ID};", *announcement(events))
+    tool.expect(DATAGRAM_OK, f":X10703AAAN{ID};")
+    expect_login(tool, events)
     print("ok      reboots, and keeps the setting")
 
     # The key's line is low from the start, and goes high on release.
