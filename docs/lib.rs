@@ -7,3 +7,7 @@ mod readme {}
 #[cfg(doctest)]
 #[doc = include_str!("writing-a-tool.md")]
 mod writing_a_tool {}
+
+#[cfg(doctest)]
+#[doc = include_str!("writing-a-node.md")]
+mod writing_a_node {}

@@ -145,3 +145,17 @@ async fn a_native_client_that_never_reads_is_dropped_and_nobody_else_loses_a_mes
     tokio::join!(sender.write_all(&input), read).0.unwrap();
     assert_eq!(gateway.wires(), 2);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_gateway_waits_for_objections_after_a_held_up_wire_has_taken_the_check() {
+    let (gateway, (near, far)) = (Gateway::new(GATEWAY, Info::EMPTY), tokio::io::duplex(12));
+    gateway.attach(Wire::new("held up", near), Filter::SeeEverything);
+    tokio::time::sleep(Duration::from_secs(1)).await;
+    let mut far = Wire::new("bus", far);
+    for _ in 0..4 {
+        far.receive().await.unwrap();
+    }
+    let checked = tokio::time::Instant::now();
+    assert!(far.receive().await.unwrap().to_string().starts_with(":X10700"));
+    assert!(checked.elapsed() >= Duration::from_millis(200), "{:?}", checked.elapsed());
+}

@@ -172,3 +172,12 @@ fn look_ups_are_spaced_and_an_absent_node_fails_by_name() {
     assert_eq!(info(&mut talk, B), Ready(Err(BrowseError::NotFound)));
     assert_eq!(talk.link.poll_deadline(), None);
 }
+
+#[test]
+fn a_reply_whose_end_never_came_is_not_whole_however_many_nuls_it_has() {
+    let mut talk = asked();
+    talk.hear(":X19A08123N1AAA044100420000;:X19A08123N3AAA00024E004400;");
+    assert!(talk.wait(3_200).ends_with(REQUEST));
+    talk.hear(UNFRAMED);
+    assert_eq!(info(&mut talk, A), whole());
+}

@@ -210,3 +210,41 @@ fn a_write_by_stream_takes_its_reply_early_or_late_and_either_way_round() {
         assert_eq!(app(&mut talk).outcomes, [Ok(Outcome::Done)]);
     }
 }
+
+#[test]
+fn a_job_for_the_alias_that_we_then_reserve_is_not_run_on_ourselves() {
+    let mut talk = Talk::cold(Node::new(ID).with(MemoryClient::new(App::default())));
+    let former = Alias::new(0xAAA).into();
+    talk.service::<MemoryClient<App>>().start(former, Job::write(SETTINGS, 1)).unwrap();
+    assert!(talk.wait(300).ends_with(":X19100AAAN02010D000B87;"));
+    assert_eq!(app(&mut talk).outcomes, [Err(message::Interruption::PeerGone.into())]);
+}
+
+#[test]
+fn a_job_is_not_repeated_on_a_node_that_may_have_taken_the_alias() {
+    let mut talk = begun(Job::write(SETTINGS, 1), ":X1A123AAAN2001");
+    talk.expect(":X10702456N;", ":X10701AAAN02010D000B87;");
+    talk.hear(":X10701123N020157000009;:X19100123N020157000009;");
+    assert_eq!(talk.wait(10_000), "");
+    assert_eq!(app(&mut talk).outcomes, [Err(message::Interruption::PeerGone.into())]);
+}
+
+#[test]
+fn a_job_that_waits_for_our_alias_hears_that_its_peer_is_replaced() {
+    let mut talk = Talk::cold(Node::new(ID).with(MemoryClient::new(App::default())));
+    start(&mut talk, Job::write(SETTINGS, 1));
+    talk.hear(":X19100123N020157000009;");
+    assert!(talk.wait(300).ends_with(":X19100AAAN02010D000B87;"));
+    assert_eq!(app(&mut talk).outcomes, [Err(message::Interruption::PeerGone.into())]);
+}
+
+#[test]
+fn an_ok_that_comes_before_the_last_frame_has_gone_is_not_for_that_datagram() {
+    let mut talk = Talk::new(Node::new(ID).with(MemoryClient::new(App::default())));
+    start(&mut talk, Job::write(SETTINGS, 3));
+    assert!(talk.link.poll_transmit(talk.now).is_some());
+    talk.expect(OK, ":X1D123AAAN77;");
+    assert_eq!(app(&mut talk).outcomes, []);
+    talk.expect(OK, "");
+    assert_eq!(app(&mut talk).outcomes, [Ok(Outcome::Done)]);
+}

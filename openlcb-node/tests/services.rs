@@ -60,7 +60,7 @@ impl<const N: u8> Service for Probe<N> {
 fn talk(simple: bool) -> Talk<impl Services> {
     let node = Node::new(ID).with(Probe::<1>::default()).with(Probe::<2>::default());
     let mut talk = Talk::new(node.simple(simple));
-    assert_eq!(logs(&mut talk).0.first().unwrap(), "Initialized");
+    assert_eq!(logs(&mut talk).0[..2], ["PeerGone(Peer(AAA))", "Initialized"]);
     talk
 }
 

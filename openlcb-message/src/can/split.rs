@@ -59,6 +59,16 @@ impl Splitter {
         }
     }
 
+    /// The type of the message.
+    pub const fn mti(&self) -> Mti {
+        match self.format {
+            Format::Global(mti) | Format::Addressed(mti, _) => mti.to_mti(),
+            Format::Datagram(_) => Mti::DATAGRAM,
+            Format::Stream(_) => Mti::STREAM_DATA_SEND,
+            Format::EventWithPayload => Mti::EVENT_REPORT_WITH_PAYLOAD,
+        }
+    }
+
     /// The sender.
     pub const fn source(&self) -> Alias {
         self.source

@@ -44,6 +44,10 @@ impl Interests {
         *self.nodes(simple) -= 1;
     }
 
+    pub(super) fn node_count(&self) -> usize {
+        self.simple_nodes + self.full_nodes
+    }
+
     /// Takes a message that came from the port.
     pub(super) fn learn(&mut self, message: &Whole, now: Instant) {
         let events = match EventMessage::parse(&message.borrowed()) {

@@ -91,10 +91,7 @@ impl Router {
     /// Removes a port, and releases the aliases of its nodes on the others.
     pub fn remove_port(&mut self, port: PortId) {
         self.dropped += self.ports.remove(&port).map_or(0, |port| port.dropped());
-        let mut gone: Vec<_> =
-            self.routes.iter().filter(|(_, route)| route.port == port).map(|(id, _)| *id).collect();
-        gone.sort();
-        gone.into_iter().for_each(|id| self.node_left(port, id));
+        self.forget_nodes(port);
     }
 
     /// Takes a frame from a CAN port.
@@ -177,4 +174,9 @@ fn message(
     payload: &[u8],
 ) -> Option<Whole> {
     Message::new(mti, from.into(), to, Bytes::copy_from_slice(payload)).ok()
+}
+
+/// How many places a message takes in a queue, so that a limit on places is one on bytes too.
+fn weight(message: &Whole) -> usize {
+    1 + message.payload().len() / 256
 }

@@ -7,7 +7,7 @@ use openlcb_node::message::MIN_TIMEOUT;
 use openlcb_node::message::can::Splitter;
 use openlcb_node::{Instant, Message, Mti, NodeId, Peer};
 
-use super::{Whole, message};
+use super::{Whole, message, weight};
 
 /// Beyond this many, the proxy that has been silent longest is released, to leave aliases for the
 /// segment's own nodes.
@@ -66,8 +66,9 @@ impl Outbound {
             message.source().node_id().filter(|_| remote.is_none_or(|id| self.proxy(id).is_some()));
         match source.and_then(|id| self.proxy(id)) {
             Some(proxy) => {
+                let places = weight(&message);
                 proxy.queue.push_back((message, local));
-                self.queued += 1;
+                self.queued += places;
             }
             None => self.dropped += 1,
         }
@@ -75,9 +76,9 @@ impl Outbound {
 
     pub(super) fn retain(&mut self, source: NodeId, keep: impl Fn(&Whole) -> bool) {
         if let Some(proxy) = self.proxies.get_mut(&source) {
-            self.queued -= proxy.queue.len();
+            self.queued -= proxy.queued();
             proxy.queue.retain(|(message, _)| keep(message));
-            self.queued += proxy.queue.len();
+            self.queued += proxy.queued();
         }
     }
 
@@ -248,9 +249,9 @@ impl Outbound {
             }
             if alias.is_none() {
                 // Each of the others to that node would wait just as long.
-                let before = proxy.queue.len();
+                let (before, places) = (proxy.queue.len(), proxy.queued());
                 proxy.queue.retain(|(other, _)| other.destination() != destination);
-                self.queued -= before - proxy.queue.len();
+                self.queued -= places - proxy.queued();
                 self.dropped += (before - proxy.queue.len()) as u64;
                 return true;
             }
@@ -259,7 +260,7 @@ impl Outbound {
         let framed = Message::new(message.mti(), source.into(), destination, message.payload());
         let splitter = framed.and_then(|framed| Splitter::new(&framed)).ok();
         self.dropped += u64::from(splitter.is_none());
-        self.queued -= 1;
+        self.queued -= weight(message);
         self.sending = splitter.zip(proxy.queue.pop_front().map(|(message, _)| message));
         true
     }
@@ -323,6 +324,10 @@ impl Outbound {
 }
 
 impl Proxy {
+    fn queued(&self) -> usize {
+        self.queue.iter().map(|(message, _)| weight(message)).sum()
+    }
+
     fn deadline(&self) -> Option<Instant> {
         Instant::earliest(self.reservation.poll_deadline(), self.waiting.map(|(_, until)| until))
     }

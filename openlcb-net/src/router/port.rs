@@ -10,7 +10,7 @@ use openlcb_node::{Instant, Message, Mti, NodeId};
 use super::inbound::{Inbound, News};
 use super::interests::Interests;
 use super::outbound::Outbound;
-use super::{Filter, Whole, message};
+use super::{Filter, Whole, message, weight};
 
 /// A CAN segment takes about two seconds for this many messages.
 const CONGESTED: usize = 1024;
@@ -29,7 +29,8 @@ pub(super) struct Port {
 
 pub(super) enum Medium {
     Can(Box<(Inbound, Outbound)>),
-    Native(VecDeque<Whole>),
+    /// The queue, and its weight.
+    Native(VecDeque<Whole>, usize),
 }
 
 impl Medium {
@@ -38,7 +39,7 @@ impl Medium {
     }
 
     pub(super) fn native() -> Self {
-        Self::Native(VecDeque::new())
+        Self::Native(VecDeque::new(), 0)
     }
 }
 
@@ -63,7 +64,10 @@ impl Port {
             return;
         }
         let outbound = match &mut self.medium {
-            Medium::Native(queue) => return queue.push_back(message),
+            Medium::Native(queue, places) => {
+                *places += weight(&message);
+                return queue.push_back(message);
+            }
             Medium::Can(can) => &mut can.1,
         };
         let mut push =
@@ -112,7 +116,10 @@ impl Port {
             !(named && queued.source() == source && queued.destination() == Some(destination))
         };
         match &mut self.medium {
-            Medium::Native(queue) => queue.retain(keep),
+            Medium::Native(queue, places) => {
+                queue.retain(keep);
+                *places = queue.iter().map(weight).sum();
+            }
             Medium::Can(can) => source.node_id().into_iter().for_each(|id| can.1.retain(id, keep)),
         }
     }
@@ -149,8 +156,8 @@ impl Port {
     }
 
     pub(super) fn poll_message(&mut self) -> Option<Message<Bytes>> {
-        let Medium::Native(queue) = &mut self.medium else { return None };
-        queue.pop_front()
+        let Medium::Native(queue, places) = &mut self.medium else { return None };
+        queue.pop_front().inspect(|message| *places -= weight(message))
     }
 
     pub(super) fn handle_timeout(&mut self, now: Instant) {
@@ -165,7 +172,7 @@ impl Port {
     pub(super) fn poll_deadline(&self) -> Option<Instant> {
         let medium = match &self.medium {
             Medium::Can(can) => Instant::earliest(can.0.poll_deadline(), can.1.poll_deadline()),
-            Medium::Native(_) => None,
+            Medium::Native(..) => None,
         };
         Instant::earliest(medium, self.interests.poll_deadline())
     }
@@ -177,14 +184,14 @@ impl Port {
     pub(super) fn dropped(&self) -> u64 {
         match &self.medium {
             Medium::Can(can) => self.dropped + can.0.dropped + can.1.dropped,
-            Medium::Native(_) => self.dropped,
+            Medium::Native(..) => self.dropped,
         }
     }
 
     fn queued(&self) -> usize {
         match &self.medium {
             Medium::Can(can) => can.1.queued(),
-            Medium::Native(queue) => queue.len(),
+            Medium::Native(_, places) => *places,
         }
     }
 }

@@ -4,7 +4,7 @@ use bytes::Bytes;
 use openlcb_node::message::{Basic, MIN_TIMEOUT};
 use openlcb_node::{Instant, Message, Mti, NodeId, Peer};
 
-use super::{Filter, PortId, Router, Whole, message};
+use super::{Filter, PortId, Router, Whole, message, weight};
 
 const MOST_ROUTES: usize = 65_536;
 const MOST_HELD: usize = 4096;
@@ -83,9 +83,16 @@ impl Router {
         let old = self.routes.get(&id).copied();
         let simple = simple.unwrap_or(old.is_some_and(|old| old.port == port && old.simple));
         let new = Route { port, simple };
-        if old == Some(new) || id == self.id || (old.is_none() && self.routes.len() == MOST_ROUTES)
-        {
+        if old == Some(new) || id == self.id {
             return;
+        }
+        // A port that invents nodes must not keep out those of others. Real ones are found again.
+        if old.is_none()
+            && self.routes.len() == MOST_ROUTES
+            && let Some((&fullest, _)) =
+                self.ports.iter().max_by_key(|(_, it)| it.interests.node_count())
+        {
+            self.forget_nodes(fullest);
         }
         self.routes.insert(id, new);
         if let Some((old, port)) = old.and_then(|old| Some((old, self.ports.get_mut(&old.port)?))) {
@@ -115,8 +122,15 @@ impl Router {
         self.ports.values_mut().for_each(|port| port.release(id));
     }
 
+    pub(super) fn forget_nodes(&mut self, port: PortId) {
+        let mut gone: Vec<_> =
+            self.routes.iter().filter(|(_, route)| route.port == port).map(|(id, _)| *id).collect();
+        gone.sort();
+        gone.into_iter().for_each(|id| self.node_left(port, id));
+    }
+
     fn hold(&mut self, from: Option<PortId>, destination: NodeId, held: Whole, now: Instant) {
-        if self.held.len() == MOST_HELD {
+        if self.held.iter().map(|other| weight(&other.message)).sum::<usize>() >= MOST_HELD {
             self.dropped += 1;
             return;
         }

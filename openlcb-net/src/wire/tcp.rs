@@ -71,7 +71,16 @@ pub(crate) fn with_port(address: &str) -> String {
 
 #[cfg(test)]
 mod tests {
-    use super::with_port;
+    use super::*;
+
+    #[tokio::test]
+    async fn a_socket_sends_at_once_and_probes_a_quiet_peer() {
+        let listener = listen("127.0.0.1:0").await.unwrap();
+        let stream = connect(listener.local_addr().unwrap()).await.unwrap();
+        tune(&stream).unwrap();
+        assert!(stream.nodelay().unwrap());
+        assert!(socket2::SockRef::from(&stream).keepalive().unwrap());
+    }
 
     #[test]
     fn the_port_may_be_left_out() {

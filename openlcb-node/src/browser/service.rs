@@ -49,9 +49,11 @@ impl<C: Capacity> Service for Browser<C> {
             Notice::Incomplete(message) if message.mti() == Mti::SIMPLE_NODE_INFORMATION_REPLY => {
                 // Only a timeout brings a payload. Any other fault is worth another try.
                 let timed_out = !message.payload().is_empty();
-                let error = if timed_out { BrowseError::NoReply } else { BrowseError::Interrupted };
                 self.answered(Question::Info, message.source(), now, |entry| {
                     entry.info.push(message.payload());
+                    // A doubled frame can bring enough NULs for a reply whose end never came.
+                    let short = timed_out && !entry.info.is_complete();
+                    let error = if short { BrowseError::NoReply } else { BrowseError::Interrupted };
                     entry.fail(Question::Info, error, now);
                 });
                 return;

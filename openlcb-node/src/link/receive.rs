@@ -4,7 +4,7 @@ use openlcb_can::{Alias, Conflict, Control, Frame, Position};
 use openlcb_core::Instant;
 use openlcb_message::can::Fragment;
 
-use crate::{CanLink, Capacity, Counter, Notice, Services};
+use crate::{CanLink, Capacity, Counter, Mti, Notice, Services};
 
 impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
@@ -70,6 +70,14 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
             self.residents.deliver_fault(fault, now);
         }
         if let Some(message) = assembled.message {
+            // An OK cannot be for a datagram whose last frame is still to go (Datagram Transport 6).
+            if message.mti() == Mti::DATAGRAM_RECEIVED_OK
+                && let Some(sending) = self.sending.filter(|it| it.mti() == Mti::DATAGRAM)
+                && sending.destination() == message.source().alias()
+                && Some(sending.source().into()) == message.destination()
+            {
+                return;
+            }
             self.residents.deliver(&message, None, now);
         } else if fragment.position() != Position::Last {
             self.residents.wake_at(self.assembler.poll_deadline(), now);

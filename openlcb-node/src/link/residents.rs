@@ -110,7 +110,13 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         }
         for place in places {
             let node = self.roster.slot(place).and_then(|slot| slot.node.as_mut());
-            let Some(node) = node.filter(|node| node.peer().is_some()) else { continue };
+            let Some(node) = node.filter(|node| node.peer().is_some()) else {
+                // A node without an alias may have work waiting for this peer.
+                if matches!(basic, Some(Basic::InitializationComplete { .. })) {
+                    self.notify(place, Notice::PeerRestarted(message.source()), now);
+                }
+                continue;
+            };
             let around =
                 &mut Surroundings { now, directory: &self.map, counters: &mut self.counters };
             if node.handle_message(message, basic.as_ref(), sender == Some(place), around) {
@@ -179,6 +185,8 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         let lost = match (node.peer(), alias) {
             (None, Some(alias)) => {
                 node.go_online(alias.into());
+                // Whoever had the alias is gone, and work that waits for it would come to us.
+                self.notify(place, Notice::PeerGone(alias.into()), now);
                 None
             }
             (Some(peer), None) => {

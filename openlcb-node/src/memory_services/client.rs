@@ -1,6 +1,6 @@
 //! Reading and writing other nodes' memory.
 
-use openlcb_core::Instant;
+use openlcb_core::{Instant, NodeId};
 use openlcb_datagram::Ack;
 use openlcb_memory::{Job, MemoryError, Operation, Outcome, Payload, Reply};
 use openlcb_message::{Envelope, Interruption, Message, Outbox, Peer, Protocols};
@@ -38,6 +38,8 @@ pub struct MemoryClient<H, C: Capacity = Fixed<2>> {
 struct Entry {
     handle: Handle,
     peer: Peer,
+    /// Which node the peer was at the job's first turn, if the link knew.
+    node: Option<Option<NodeId>>,
     job: Job,
     operation: Option<Operation>,
 }
@@ -82,7 +84,9 @@ impl<H: MemoryHandler, C: Capacity> MemoryClient<H, C> {
     /// Runs `job` on `peer`, after any earlier jobs on it.
     pub fn start(&mut self, peer: Peer, job: Job) -> Result<Handle, Full> {
         let handle = self.next_handle.advance();
-        self.jobs.push(Entry { handle, peer, job, operation: None }).map_err(|_| Full)?;
+        self.jobs
+            .push(Entry { handle, peer, node: None, job, operation: None })
+            .map_err(|_| Full)?;
         Ok(handle)
     }
 
@@ -136,7 +140,8 @@ impl<H: MemoryHandler, C: Capacity> MemoryClient<H, C> {
         cx: &Context<'_>,
     ) -> Option<Envelope> {
         let (earlier, rest) = self.jobs.split_at_mut_checked(place)?;
-        let Entry { handle, peer, job, operation } = rest.first_mut()?;
+        let Entry { handle, peer, node, job, operation } = rest.first_mut()?;
+        node.get_or_insert_with(|| cx.node_id(*peer));
         if operation.is_none() && earlier.iter().all(|entry| entry.peer != *peer) {
             let offers =
                 self.remembered.filter(|(known, _)| known == peer).map(|(_, offers)| offers);
@@ -176,9 +181,13 @@ impl<H: MemoryHandler, C: Capacity> Service for MemoryClient<H, C> {
         }
     }
 
-    fn handle_notice(&mut self, notice: Notice<'_>, _: &mut Context<'_>) {
+    fn handle_notice(&mut self, notice: Notice<'_>, cx: &mut Context<'_>) {
         self.reap(|entry| {
             let cause = notice.interruption(entry.peer)?;
+            // Unless it is known to be the same node, another may have taken the alias.
+            let same = || entry.node.flatten().is_some_and(|id| cx.node_id(entry.peer) == Some(id));
+            let stranger = cause == Interruption::PeerRestarted && !same();
+            let cause = if stranger { Interruption::PeerGone } else { cause };
             let waiting = entry.operation.as_mut().map(|it| it.interrupt(cause)).is_none();
             (waiting && cause != Interruption::PeerRestarted).then_some(cause.into())
         });
