@@ -4,4 +4,4 @@
 pub mod board;
 mod port;
 
-pub use port::Port;
+pub use port::{Link, Port};

@@ -2,7 +2,11 @@
 
 use embedded_can::nb::Can;
 use openlcb_node::can::Frame;
-use openlcb_node::{CanLink, Instant, Services};
+use openlcb_node::{CanLink, Fixed, Instant, Services};
+
+/// A link for one node. It remembers 8 peers and assembles 3 messages at once, each as long as a
+/// datagram. A board that consumes events with a longer payload needs up to 264 bytes for each.
+pub type Link<S> = CanLink<S, Fixed<1>, 8, 3, 72>;
 
 /// A CAN driver, and the frame for which it had no room.
 ///
@@ -21,7 +25,7 @@ impl<C: Can> Port<C> {
 
     /// Runs the link's timers and moves up to one frame each way. Returns whether any moved; if not,
     /// the processor may sleep until the next interrupt.
-    pub fn poll(&mut self, link: &mut CanLink<impl Services>, now: Instant) -> bool {
+    pub fn poll(&mut self, link: &mut Link<impl Services>, now: Instant) -> bool {
         let received = self.can.receive().ok();
         if let Some(frame) = received.as_ref().and_then(Frame::from_embedded) {
             link.handle_frame(&frame, now);

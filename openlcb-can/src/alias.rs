@@ -40,24 +40,37 @@ impl fmt::Debug for Alias {
     }
 }
 
+const HALF: u32 = 0xFF_FFFF;
+
+/// The high and the low 24 bits, which a small processor handles better than all 48.
+pub(crate) const fn halves(id: NodeId) -> [u32; 2] {
+    let [a, b, c, d, e, f] = *id.as_bytes();
+    [u32::from_be_bytes([0, a, b, c]), u32::from_be_bytes([0, d, e, f])]
+}
+
 /// The aliases that a node tries in turn, by the method of the Frame Transfer note, section 6.
 #[derive(Clone, Debug)]
 pub struct AliasSequence {
-    seed: u64,
+    seed: [u32; 2],
 }
 
 impl AliasSequence {
     /// The sequence of the node `id`.
     pub const fn new(id: NodeId) -> Self {
-        Self { seed: id.to_u64() }
+        Self { seed: halves(id) }
     }
 
     /// The next alias. The sequence has no end.
     pub const fn next_alias(&mut self) -> Alias {
         loop {
-            let seed = self.seed;
-            self.seed = ((seed << 9) + seed + 0x1B0C_A37A_4BA9) & 0xFFFF_FFFF_FFFF;
-            let folded = seed ^ seed >> 12 ^ seed >> 24 ^ seed >> 36;
+            let [high, low] = self.seed;
+            // The seed times 513, plus a constant, in 48 bits.
+            let sum = (low << 9 & HALF) + low + 0x7A_4BA9;
+            self.seed = [
+                ((high << 9 & HALF | low >> 15) + high + 0x1B_0CA3 + (sum >> 24)) & HALF,
+                sum & HALF,
+            ];
+            let folded = high ^ low ^ high >> 12 ^ low >> 12;
             if let Some(alias) = Alias::from_low_bits(folded as u16) {
                 return alias;
             }

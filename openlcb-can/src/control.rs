@@ -4,11 +4,12 @@ use openlcb_core::NodeId;
 
 use crate::{Alias, Frame, Header};
 
-const RESERVE_ID: u16 = 0x0700;
-const ALIAS_MAP_DEFINITION: u16 = 0x0701;
-const ALIAS_MAPPING_ENQUIRY: u16 = 0x0702;
-const ALIAS_MAP_RESET: u16 = 0x0703;
-const ERROR_INFORMATION_REPORT: u16 = 0x0710;
+pub(crate) const CHECK_ID: core::ops::Range<u16> = 0x1000..0x8000;
+pub(crate) const RESERVE_ID: u16 = 0x0700;
+pub(crate) const ALIAS_MAP_DEFINITION: u16 = 0x0701;
+pub(crate) const ALIAS_MAPPING_ENQUIRY: u16 = 0x0702;
+pub(crate) const ALIAS_MAP_RESET: u16 = 0x0703;
+pub(crate) const ERROR_INFORMATION_REPORT: u16 = 0x0710;
 
 /// The meaning of a control frame. A Node ID of `None` was missing or had the wrong length.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -52,6 +53,7 @@ pub enum BusTransition {
 
 impl Control {
     /// The meaning of `frame`, if it is a control frame.
+    #[inline]
     pub fn parse(frame: &Frame) -> Option<Self> {
         let field = frame.header()?.field();
         let id = frame.data().try_into().ok().map(NodeId::new);

@@ -34,12 +34,18 @@ impl Frame {
     #[inline]
     pub fn new<const N: usize>(header: Header, data: &[u8; N]) -> Self {
         const { assert!(N <= 8, "a CAN frame holds 8 bytes") };
-        Self::filled(header.bits(), data)
+        Self::filled(header.bits(), &[], data)
+    }
+
+    /// An OpenLCB frame whose data is `head` and then `tail`, if they are at most 8 bytes.
+    #[inline]
+    pub fn joined(header: Header, head: &[u8], tail: &[u8]) -> Option<Self> {
+        (head.len() + tail.len() <= 8).then(|| Self::filled(header.bits(), head, tail))
     }
 
     /// An OpenLCB frame with the first `len` of these bytes, or all of them if `len` is more.
     #[inline]
-    pub const fn truncated(header: Header, data: [u8; 8], len: usize) -> Self {
+    pub(crate) const fn truncated(header: Header, data: [u8; 8], len: usize) -> Self {
         let len = if len < 8 { len as u8 } else { 8 };
         let kept = !u64::MAX.unbounded_shl(8 * len as u32);
         Self { id: header.bits(), len, data: (u64::from_le_bytes(data) & kept).to_le_bytes() }
@@ -53,7 +59,7 @@ impl Frame {
             CanId::Extended(id @ ..=ID_BITS) => id,
             _ => return None,
         };
-        (data.len() <= 8).then(|| Self::filled(id, data))
+        (data.len() <= 8).then(|| Self::filled(id, &[], data))
     }
 
     /// A remote frame that asks for `len` bytes, if the identifier and the length are in range.
@@ -63,10 +69,10 @@ impl Frame {
     }
 
     #[inline]
-    fn filled(id: u32, bytes: &[u8]) -> Self {
-        let mut data = [0; 8];
-        data.iter_mut().zip(bytes).for_each(|(to, from)| *to = *from);
-        Self { id, len: bytes.len() as u8, data }
+    fn filled(id: u32, head: &[u8], tail: &[u8]) -> Self {
+        let push = |later: u64, &byte: &u8| later << 8 | u64::from(byte);
+        let data = head.iter().rfold(tail.iter().rfold(0, push), push);
+        Self { id, len: (head.len() + tail.len()) as u8, data: data.to_le_bytes() }
     }
 
     /// The identifier.

@@ -5,7 +5,12 @@ use core::{mem, time::Duration};
 use openlcb_core::{EventId, Instant, NodeId};
 use openlcb_mti::Mti;
 
-use crate::{Alias, AliasSequence, BusTransition, Control, Frame, Header};
+use crate::alias::halves;
+use crate::control::{
+    ALIAS_MAP_DEFINITION, ALIAS_MAP_RESET, ALIAS_MAPPING_ENQUIRY, CHECK_ID,
+    ERROR_INFORMATION_REPORT, RESERVE_ID,
+};
+use crate::{Alias, AliasSequence, BusTransition, Frame, Header};
 
 /// The standard's 200 ms, with room for a clock that ticks coarsely.
 const OBJECTION_TIME: Duration = Duration::from_millis(210);
@@ -114,37 +119,37 @@ impl Reservation {
 
     /// Takes a frame that another node sent.
     pub fn handle_frame(&mut self, frame: &Frame) -> Option<Conflict> {
-        let source = frame.header()?.source();
-        let control = Control::parse(frame);
-        if control == Some(Control::AliasMapDefinition(Some(self.id))) {
-            if self.is_permitted() && source != self.alias() {
+        let header = frame.header()?;
+        let has_our_id = *frame == Frame::new(header, self.id.as_bytes());
+        let has_our_alias = self.alias().is_some_and(|alias| header.source() == Some(alias));
+        if header.field() == ALIAS_MAP_DEFINITION && has_our_id {
+            if has_our_alias {
+                self.give_way();
+            } else if self.is_permitted() {
                 self.enter(State::Duplicate);
                 return Some(Conflict::Silenced);
             }
-            if source == self.alias() {
-                self.give_way();
-            }
             return Some(Conflict::DuplicateNodeId);
         }
-        if source.is_some() && source == self.alias() {
+        if has_our_alias {
             let held = matches!(self.state, State::Reserved | State::Permitted);
-            if held && matches!(control, Some(Control::CheckId { .. })) {
+            if held && CHECK_ID.contains(&header.field()) {
                 self.owes_reserve_id = true;
                 return Some(Conflict::Challenge);
             }
             return self.give_way().then_some(Conflict::Collision);
         }
-        self.owes_definition |= self.is_permitted()
-            && (control == Some(Control::AliasMappingEnquiryGlobal)
-                || control == Some(Control::AliasMappingEnquiry(Some(self.id))));
+        if header.field() == ALIAS_MAPPING_ENQUIRY && (has_our_id || frame.dlc() == 0) {
+            self.owes_definition |= self.is_permitted();
+        }
         None
     }
 
     /// The next control frame to send. Call it when the wire has room, until it returns `None`.
     pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
-        let (id, alias) = (Some(self.id), self.alias);
-        let control = match self.state {
-            _ if mem::take(&mut self.owes_reserve_id) => Control::ReserveId,
+        let alias = self.alias;
+        let field = match self.state {
+            _ if mem::take(&mut self.owes_reserve_id) => RESERVE_ID,
             State::Starting => self.check_id(7),
             State::Checking(sequence) => self.check_id(sequence),
             State::Checked => {
@@ -153,23 +158,21 @@ impl Reservation {
             }
             State::Waiting(deadline) if now.has_reached(deadline) => {
                 self.state = State::Reserved;
-                Control::ReserveId
+                RESERVE_ID
             }
             State::Reserved => {
                 self.state = State::Permitted;
-                Control::AliasMapDefinition(id)
+                ALIAS_MAP_DEFINITION
             }
-            State::Permitted if mem::take(&mut self.owes_definition) => {
-                Control::AliasMapDefinition(id)
-            }
+            State::Permitted if mem::take(&mut self.owes_definition) => ALIAS_MAP_DEFINITION,
             State::Permitted => {
                 let [oldest, next] = self.reports;
                 self.reports = [next, None];
-                Control::ErrorInformationReport(oldest?, id)
+                ERROR_INFORMATION_REPORT + oldest? as u16
             }
             State::Releasing(then) => {
                 self.proceed(then);
-                Control::AliasMapReset(id)
+                ALIAS_MAP_RESET
             }
             State::Duplicate => {
                 self.state = State::Stopped;
@@ -178,7 +181,12 @@ impl Reservation {
             }
             State::Waiting(_) | State::Stopped => return None,
         };
-        control.to_frame(alias)
+        let is_bare = field == RESERVE_ID || CHECK_ID.contains(&field);
+        Frame::joined(
+            Header::new(field, alias),
+            &[],
+            if is_bare { &[] } else { self.id.as_bytes() },
+        )
     }
 
     /// When [`poll_transmit`](Self::poll_transmit) will next have a frame by itself.
@@ -219,10 +227,12 @@ impl Reservation {
         self.release(Then::Stop);
     }
 
-    fn check_id(&mut self, sequence: u8) -> Control {
+    /// The Content Field of a Check ID frame.
+    fn check_id(&mut self, sequence: u8) -> u16 {
         self.state = if sequence > 4 { State::Checking(sequence - 1) } else { State::Checked };
-        let part = self.id.to_u64() >> (12 * (sequence & 3));
-        Control::CheckId { sequence, part: part as u16 & 0xFFF }
+        let [high, low] = halves(self.id);
+        let part = if sequence >= 6 { high } else { low } >> (12 * (sequence & 1));
+        u16::from(sequence) << 12 | part as u16 & 0xFFF
     }
 
     /// Stops using the alias, unless that is under way already (6.2.5).

@@ -5,12 +5,14 @@ use core::{fmt, str::FromStr};
 use crate::dotted::{self, ParseIdError};
 
 macro_rules! identifier {
-    ($(#[$doc:meta])* $name:ident, $len:literal) => {
+    ($(#[$doc:meta])* $name:ident, $len:literal, $align:literal) => {
         $(#[$doc])*
         ///
         /// It prints as dotted hex. It parses in either case, with dots, colons, dashes, spaces or
         /// nothing between the bytes.
         #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        // Small processors compare and copy aligned words in far less code.
+        #[repr(align($align))]
         pub struct $name([u8; $len]);
 
         impl $name {
@@ -57,12 +59,12 @@ macro_rules! identifier {
 
 identifier! {
     /// The 48-bit number that names one node, world-wide.
-    NodeId, 6
+    NodeId, 6, 2
 }
 
 identifier! {
     /// The 64-bit number that names an event.
-    EventId, 8
+    EventId, 8, 4
 }
 
 impl NodeId {

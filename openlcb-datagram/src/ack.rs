@@ -36,6 +36,11 @@ impl Ack {
         }
     }
 
+    /// The flags as they travel.
+    pub const fn bits(self) -> u8 {
+        self.0
+    }
+
     /// Whether a reply will follow.
     pub const fn is_reply_pending(self) -> bool {
         self.0 & REPLY_PENDING != 0

@@ -13,11 +13,12 @@ use crate::{Ack, Datagram};
 /// After a temporary rejection it sends the datagram again, four times at most. After silence it
 /// does not, since the receiver may have acted on it.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Sender {
     peer: Peer,
-    datagram: Datagram,
     state: State,
     backoff: Backoff,
+    datagram: Datagram,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -100,8 +101,8 @@ impl Sender {
             (_, Some(failure)) if failure.may_concern(Mti::DATAGRAM) => failure.code(),
             _ => return false,
         };
-        self.state = match self.backoff.next() {
-            Some(pause) if code.is_temporary() => State::Pausing(now + pause),
+        self.state = match self.backoff.pause(now) {
+            Some(until) if code.is_temporary() => State::Pausing(until),
             _ => State::Done(Err(DatagramError::Rejected(code))),
         };
         true

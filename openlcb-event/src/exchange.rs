@@ -7,7 +7,7 @@ use openlcb_mti::Mti;
 
 use crate::table::Extent;
 use crate::well_known::AUTOMATICALLY_ROUTED;
-use crate::{EventError, EventHandler, EventMessage, Report, Role, Slot, Table, Validity};
+use crate::{Entry, EventError, EventHandler, EventMessage, Report, Role, Slot, Table, Validity};
 
 const MAX_PAYLOAD: usize = 256;
 
@@ -16,20 +16,20 @@ const MAX_PAYLOAD: usize = 256;
 /// Identifying entries takes no queue, however many they are, and reports go ahead of it. An event
 /// is always advertised before it is reported, even if the table lacks it.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Exchange<H, S = [Slot; 32]> {
-    handler: H,
-    slots: S,
-    extent: Extent,
-    queue: Deque<Queued, 8>,
     /// The report that goes next.
     next: Option<Next>,
+    extent: Extent,
+    queue: Deque<Queued, 8>,
+    handler: H,
+    slots: S,
 }
 
 #[derive(Clone, Copy, Debug)]
 enum Queued {
     Report(EventId),
-    Teach(EventId),
-    Identify(Role, EventId),
+    Plain(Mti, EventId),
     IdentifyEvents(Option<Peer>),
     /// The answer for one event within a range entry.
     Identified(Role, EventId, u16),
@@ -77,12 +77,12 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
 
     /// Sends Learn Event.
     pub fn teach(&mut self, id: EventId) -> Result<(), EventError> {
-        self.enqueue(Queued::Teach(id))
+        self.enqueue(Queued::Plain(Mti::LEARN_EVENT, id))
     }
 
     /// Asks who produces or consumes an event. The answers go to [`EventHandler::observe`].
     pub fn identify(&mut self, role: Role, id: EventId) -> Result<(), EventError> {
-        self.enqueue(Queued::Identify(role, id))
+        self.enqueue(Queued::Plain(role.identify(), id))
     }
 
     /// Asks one node, or all, for their events. The answers go to [`EventHandler::observe`].
@@ -102,31 +102,37 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
         let Ok(event) = EventMessage::parse(message) else { return false };
         self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));
         self.handler.observe(message.source(), &event);
-        if !matches!(event, EventMessage::Report(id, _) if !self.table().may_have(id)) {
-            self.act_on(&event, message.source());
+        match event {
+            EventMessage::Report(id, payload) if self.table().may_have(id) => {
+                self.consume(&Report { id, payload, source: message.source() });
+            }
+            EventMessage::Identify(role, id) => self.answer(role, id),
+            EventMessage::IdentifyEvents => self.table().owe_all(false),
+            EventMessage::Learn(id) => self.handler.learn(id),
+            _ => {}
         }
         true
     }
 
     #[inline(never)]
-    fn act_on(&mut self, event: &EventMessage<'_>, source: Peer) {
-        let Self { handler, slots, extent, queue, .. } = self;
-        let mut table = Table::new(slots.as_mut(), extent);
-        match *event {
-            EventMessage::Report(id, payload) => {
-                let report = Report { id, payload, source };
-                table.matching(Role::Consumer, id, |_, _, slot| handler.consume(slot.tag, &report));
+    fn consume(&mut self, report: &Report<'_>) {
+        let (table, mut from) = (Table::new(self.slots.as_mut(), &mut self.extent), 0);
+        while let Some((place, slot)) = table.find(Role::Consumer, report.id, from) {
+            self.handler.consume(slot.tag, report);
+            from = place + 1;
+        }
+    }
+
+    #[inline(never)]
+    fn answer(&mut self, role: Role, id: EventId) {
+        let (mut table, mut from) = (Table::new(self.slots.as_mut(), &mut self.extent), 0);
+        while let Some((place, slot)) = table.find(role, id, from) {
+            from = place + 1;
+            // With the queue half full, the range is the answer: the application needs room too.
+            let in_range = slot.bits > 0 && self.queue.len() < self.queue.capacity() / 2;
+            if !in_range || self.queue.push_back(Queued::Identified(role, id, slot.tag)).is_err() {
+                table.owe(place..from);
             }
-            EventMessage::Identify(role, id) => table.matching(role, id, |table, place, slot| {
-                // With the queue half full, the range is the answer: the application needs room too.
-                let in_range = slot.bits > 0 && queue.len() < queue.capacity() / 2;
-                if !in_range || queue.push_back(Queued::Identified(role, id, slot.tag)).is_err() {
-                    table.owe(place..place + 1);
-                }
-            }),
-            EventMessage::IdentifyEvents => table.owe_all(false),
-            EventMessage::Learn(id) => handler.learn(id),
-            EventMessage::Identified(..) | EventMessage::RangeIdentified(..) => {}
         }
     }
 
@@ -151,51 +157,54 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
 
     #[inline(never)]
     fn next_message(&mut self, outbox: &mut Outbox<'_>) -> Option<Envelope> {
-        let next = match self.next.take() {
-            Some(next) => next,
-            None => match self.queue.pop_front() {
-                Some(Queued::Report(id)) => Next { id, from_handler: false, advertised: false },
-                Some(other) => return Some(self.emit_queued(other, outbox)),
+        let (mti, id) = loop {
+            if let Some(next) = self.next {
+                self.next = Some(Next { advertised: true, ..next });
+                match self.advertisement(next) {
+                    Some(message) => break message,
+                    None => return self.emit_report(outbox),
+                }
+            }
+            match self.queue.pop_front() {
+                Some(Queued::Report(id)) => {
+                    self.next = Some(Next { id, from_handler: false, advertised: false })
+                }
+                Some(Queued::Plain(mti, id)) => break (mti, id),
+                Some(Queued::Identified(role, id, tag)) => {
+                    break (role.identified(self.handler.validity(tag, id)), id);
+                }
+                Some(Queued::IdentifyEvents(peer)) => {
+                    return Some(EventMessage::IdentifyEvents.emit(peer, outbox));
+                }
                 None => {
                     let place = self.table().next_owed()?;
-                    return self.emit_identified(place, outbox);
+                    break self.identified(place)?;
                 }
-            },
-        };
-        self.emit_report(next, outbox)
-    }
-
-    fn emit_queued(&self, queued: Queued, outbox: &mut Outbox<'_>) -> Envelope {
-        let (message, destination) = match queued {
-            Queued::Report(id) => (EventMessage::Report(id, &[]), None),
-            Queued::Teach(id) => (EventMessage::Learn(id), None),
-            Queued::Identify(role, id) => (EventMessage::Identify(role, id), None),
-            Queued::IdentifyEvents(peer) => (EventMessage::IdentifyEvents, peer),
-            Queued::Identified(role, id, tag) => {
-                (EventMessage::Identified(role, id, self.handler.validity(tag, id)), None)
             }
         };
-        message.emit(destination, outbox)
+        Some(outbox.global(mti, &[id.as_bytes()]))
     }
 
-    fn emit_report(&mut self, next: Next, outbox: &mut Outbox<'_>) -> Option<Envelope> {
-        let Next { id, from_handler, advertised } = next;
-        let (mut advertised, mut producer) =
-            (advertised || AUTOMATICALLY_ROUTED.contains(id), None);
-        self.table().matching(Role::Producer, id, |_, place, slot| {
-            advertised |= slot.advertised;
-            producer = Some(place);
-        });
-        if !advertised {
-            self.next = Some(Next { advertised: true, ..next });
-            return match producer {
-                Some(place) => self.emit_identified(place, outbox),
-                None => Some(
-                    EventMessage::Identified(Role::Producer, id, Validity::Unknown)
-                        .emit(None, outbox),
-                ),
-            };
+    /// The message that must go ahead of a report, if any.
+    fn advertisement(&mut self, next: Next) -> Option<(Mti, EventId)> {
+        if next.advertised || AUTOMATICALLY_ROUTED.contains(next.id) {
+            return None;
         }
+        let (table, mut from) = (self.table(), 0);
+        while let Some((place, slot)) = table.find(Role::Producer, next.id, from) {
+            if slot.advertised {
+                return None;
+            }
+            from = place + 1;
+        }
+        match from.checked_sub(1) {
+            Some(place) => self.identified(place),
+            None => Some((Role::Producer.identified(Validity::Unknown), next.id)),
+        }
+    }
+
+    fn emit_report(&mut self, outbox: &mut Outbox<'_>) -> Option<Envelope> {
+        let Next { id, from_handler, .. } = self.next.take()?;
         let (head, room) = outbox.buffer().split_first_chunk_mut()?;
         *head = *id.as_bytes();
         let limit = if from_handler { room.len().min(MAX_PAYLOAD) } else { 0 };
@@ -205,15 +214,16 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
         Some(outbox.seal(mti, None, 8 + len))
     }
 
-    fn emit_identified(&mut self, place: usize, outbox: &mut Outbox<'_>) -> Option<Envelope> {
+    /// The message that identifies the entry at `place`, which then counts as advertised.
+    fn identified(&mut self, place: usize) -> Option<(Mti, EventId)> {
         let slot = self.table().identify(place)?;
-        let (entry, tag) = (slot.entry(), slot.tag);
-        let id = entry.events.first();
-        let message = match entry.events.bits() {
-            0 => EventMessage::Identified(entry.role, id, self.handler.validity(tag, id)),
-            _ => EventMessage::RangeIdentified(entry.role, entry.events),
-        };
-        Some(message.emit(None, outbox))
+        let Entry { events, role } = slot.entry();
+        Some(match events.encode() {
+            Some(range) => (role.range_identified(), range),
+            None => {
+                (role.identified(self.handler.validity(slot.tag, events.first())), events.first())
+            }
+        })
     }
 
     fn enqueue(&mut self, queued: Queued) -> Result<(), EventError> {

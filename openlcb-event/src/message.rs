@@ -15,6 +15,28 @@ pub enum Role {
     Consumer,
 }
 
+impl Role {
+    pub(crate) const fn identify(self) -> Mti {
+        self.pick(Mti::IDENTIFY_PRODUCER, Mti::IDENTIFY_CONSUMER)
+    }
+
+    pub(crate) const fn identified(self, validity: Validity) -> Mti {
+        let valid = self.pick(Mti::PRODUCER_IDENTIFIED_VALID, Mti::CONSUMER_IDENTIFIED_VALID);
+        Mti::new(valid.bits() | validity as u16)
+    }
+
+    pub(crate) const fn range_identified(self) -> Mti {
+        self.pick(Mti::PRODUCER_RANGE_IDENTIFIED, Mti::CONSUMER_RANGE_IDENTIFIED)
+    }
+
+    const fn pick(self, producer: Mti, consumer: Mti) -> Mti {
+        match self {
+            Self::Producer => producer,
+            Self::Consumer => consumer,
+        }
+    }
+}
+
 /// Whether a producer or consumer is in the state that its event stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Validity {
@@ -52,7 +74,7 @@ pub enum EventMessage<'a> {
 
 impl<'a> EventMessage<'a> {
     /// Reads `message`. The reserved validity is read as unknown.
-    #[inline]
+    #[inline(always)]
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
         let (mti, payload) = (message.mti(), message.into_payload());
         let id = EventId::from_prefix(payload).ok_or(ParseError::TooShort);
@@ -90,35 +112,25 @@ impl<'a> EventMessage<'a> {
     }
 
     /// Writes the message. Only Identify Events may have a `destination`.
+    #[inline]
     pub fn emit(&self, destination: Option<Peer>, outbox: &mut Outbox<'_>) -> Envelope {
-        let by_role =
-            |role, producer, consumer| if role == Role::Producer { producer } else { consumer };
-        let identified = |role, validity: Validity| {
-            let valid =
-                by_role(role, Mti::PRODUCER_IDENTIFIED_VALID, Mti::CONSUMER_IDENTIFIED_VALID);
-            Mti::new(valid.bits() | validity as u16)
-        };
-        let (mti, id, payload) = match *self {
-            Self::Report(id, []) => (Mti::EVENT_REPORT, id, &[][..]),
-            Self::Report(id, payload) => (Mti::EVENT_REPORT_WITH_PAYLOAD, id, payload),
-            Self::Identify(role, id) => {
-                (by_role(role, Mti::IDENTIFY_PRODUCER, Mti::IDENTIFY_CONSUMER), id, &[][..])
+        let (mti, id) = match *self {
+            Self::Report(id, []) => (Mti::EVENT_REPORT, id),
+            Self::Report(id, payload) => {
+                return outbox.global(Mti::EVENT_REPORT_WITH_PAYLOAD, &[id.as_bytes(), payload]);
             }
-            Self::Identified(role, id, validity) => (identified(role, validity), id, &[][..]),
+            Self::Identify(role, id) => (role.identify(), id),
+            Self::Identified(role, id, validity) => (role.identified(validity), id),
             Self::RangeIdentified(role, range) => match range.encode() {
-                Some(id) => (
-                    by_role(role, Mti::PRODUCER_RANGE_IDENTIFIED, Mti::CONSUMER_RANGE_IDENTIFIED),
-                    id,
-                    &[][..],
-                ),
-                None => (identified(role, Validity::Unknown), range.first(), &[][..]),
+                Some(id) => (role.range_identified(), id),
+                None => (role.identified(Validity::Unknown), range.first()),
             },
-            Self::Learn(id) => (Mti::LEARN_EVENT, id, &[][..]),
+            Self::Learn(id) => (Mti::LEARN_EVENT, id),
             Self::IdentifyEvents if destination.is_some() => {
                 return outbox.seal(Mti::IDENTIFY_EVENTS_ADDRESSED, destination, 0);
             }
             Self::IdentifyEvents => return outbox.seal(Mti::IDENTIFY_EVENTS_GLOBAL, None, 0),
         };
-        outbox.global(mti, &[id.as_bytes(), payload])
+        outbox.global(mti, &[id.as_bytes()])
     }
 }

@@ -1,6 +1,6 @@
 //! What a node produces and consumes.
 
-use core::{mem, ops::Range};
+use core::{cmp::Ordering, mem, ops::Range};
 
 use openlcb_core::EventId;
 
@@ -60,6 +60,12 @@ impl Slot {
             role: self.role,
         }
     }
+}
+
+/// Entries sort by the size of their range, and then by its start.
+#[inline]
+fn key(bits: u8, first: u64) -> u128 {
+    u128::from(bits) << 64 | u128::from(first)
 }
 
 /// Why an event was not entered or queued.
@@ -126,7 +132,7 @@ impl<'a> Table<'a> {
             None => {}
         }
         let (bits, first, role) = (entry.events.bits(), entry.events.first().to_u64(), entry.role);
-        let place = self.used().partition_point(|slot| (slot.bits, slot.first) <= (bits, first));
+        let place = self.search(key(bits, first) + 1);
         let later = self.slots.get_mut(place..=self.extent.len).ok_or(EventError::TableFull)?;
         let new = Slot { first, bits, role, tag, advertised: false, owed: true };
         later.iter_mut().fold(new, |carried, slot| mem::replace(slot, carried));
@@ -154,30 +160,29 @@ impl<'a> Table<'a> {
         self.extent.last_byte(byte).is_some_and(|(bits, bit)| *bits & bit != 0)
     }
 
-    /// Calls `visit` with the place of each entry in `role` that has `id`.
+    /// The first entry from `place` on that is in `role` and has `id`, and its place.
     #[inline]
-    pub(crate) fn matching(
-        &mut self,
-        role: Role,
-        id: EventId,
-        mut visit: impl FnMut(&mut Self, usize, Slot),
-    ) {
-        let mut start = 0;
-        while start < self.extent.len {
-            let later = self.used().get(start..).unwrap_or_default();
-            let Some((Slot { bits, .. }, last)) = later.first().zip(later.last()) else { return };
-            let is_alike = |slot: &Slot| slot.bits == *bits;
-            let len = if is_alike(last) { later.len() } else { later.partition_point(is_alike) };
-            let wanted = EventRange::around(id, *bits).first().to_u64();
-            let alike = later.get(..len).unwrap_or_default();
-            for place in start + alike.partition_point(|slot| slot.first < wanted)..start + len {
-                match self.slots.get(place).filter(|slot| slot.first == wanted) {
-                    Some(&slot) if slot.role == role => visit(self, place, slot),
-                    Some(_) => {}
-                    None => break,
-                }
-            }
-            start += len;
+    pub(crate) fn find(&self, role: Role, id: EventId, mut place: usize) -> Option<(usize, &Slot)> {
+        loop {
+            let slot = self.used().get(place)?;
+            let wanted = EventRange::around(id, slot.bits).first().to_u64();
+            place = match slot.first.cmp(&wanted) {
+                Ordering::Equal if slot.role == role => return Some((place, slot)),
+                Ordering::Equal => place + 1,
+                Ordering::Less => self.search(key(slot.bits, wanted)),
+                Ordering::Greater => self.search(key(slot.bits + 1, 0)),
+            };
+        }
+    }
+
+    /// How many entries sort before `wanted`.
+    #[inline]
+    fn search(&self, wanted: u128) -> usize {
+        let is_before = |slot: &Slot| key(slot.bits, slot.first) < wanted;
+        if self.used().last().is_some_and(is_before) {
+            self.extent.len
+        } else {
+            self.used().partition_point(is_before)
         }
     }
 

@@ -43,12 +43,9 @@ impl Location {
         parts: &[&[u8]],
     ) -> Result<Datagram, DatagramError> {
         let short = if self.space >= CONFIGURATION && !spelled_out { self.space & 3 } else { 0 };
-        let mut datagram = join(code | short, &[&self.address.to_be_bytes()])?;
-        if short == 0 {
-            datagram.extend(&[self.space])?;
-        }
-        parts.iter().try_for_each(|part| datagram.extend(part))?;
-        Ok(datagram)
+        let [a, b, c, d] = self.address.to_be_bytes();
+        let head = [CONTENT_TYPE, code | short, a, b, c, d, self.space];
+        concat(head.get(..if short == 0 { 7 } else { 6 }).unwrap_or_default(), parts)
     }
 }
 
@@ -60,7 +57,12 @@ impl fmt::Display for Location {
 
 /// A datagram with `code` and `parts`.
 pub(crate) fn join(code: u8, parts: &[&[u8]]) -> Result<Datagram, DatagramError> {
-    let mut datagram = Datagram::new(&[CONTENT_TYPE, code])?;
+    concat(&[CONTENT_TYPE, code], parts)
+}
+
+fn concat(head: &[u8], parts: &[&[u8]]) -> Result<Datagram, DatagramError> {
+    let mut datagram = Datagram::EMPTY;
+    datagram.extend(head)?;
     parts.iter().try_for_each(|part| datagram.extend(part))?;
     Ok(datagram)
 }

@@ -110,12 +110,8 @@ impl<'a> Failure<'a> {
 
 impl<'a> Basic<'a> {
     /// Reads `message`. Bytes beyond those that the standard defines are ignored.
-    #[inline]
+    #[inline(always)]
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
-        // Most traffic is events, so they are told apart by one bit.
-        if message.mti().has_event() {
-            return Err(ParseError::OtherProtocol);
-        }
         let payload = message.into_payload();
         let id = NodeId::from_prefix(payload).ok_or(ParseError::TooShort);
         let simple = message.mti().modifier() == 1;
@@ -151,7 +147,7 @@ impl<'a> Basic<'a> {
     }
 
     /// Writes the message. Verify Node ID is addressed if there is a `destination`.
-    #[inline]
+    #[inline(always)]
     pub fn emit(&self, destination: Option<Peer>, outbox: &mut Outbox<'_>) -> Envelope {
         let mti = self.mti(destination.is_some());
         let len = match self {
@@ -173,6 +169,7 @@ impl<'a> Basic<'a> {
         outbox.seal(mti, destination, len)
     }
 
+    #[inline(always)]
     const fn mti(&self, addressed: bool) -> Mti {
         match self {
             Self::InitializationComplete { simple: false, .. } => Mti::INITIALIZATION_COMPLETE,

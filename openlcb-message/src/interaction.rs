@@ -2,6 +2,8 @@
 
 use core::time::Duration;
 
+use openlcb_core::Instant;
+
 /// Why an interaction cannot go on, whatever its protocol.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
@@ -26,16 +28,20 @@ impl Backoff {
     pub const fn new() -> Self {
         Self(0)
     }
-}
 
-impl Iterator for Backoff {
-    type Item = Duration;
-
+    /// When the next pause ends, if it starts `now`. Returns `None` once all have been taken.
     #[inline]
-    fn next(&mut self) -> Option<Duration> {
-        let pause = *[100, 200, 400, 800].map(Duration::from_millis).get(usize::from(self.0))?;
-        self.0 += 1;
-        Some(pause)
+    pub fn pause(&mut self, now: Instant) -> Option<Instant> {
+        let millis = 100 << self.0;
+        self.take().then(|| Instant::from_millis(now.as_millis().wrapping_add(millis)))
+    }
+
+    /// Uses up one try without a pause, and returns whether there was one.
+    #[inline]
+    pub const fn take(&mut self) -> bool {
+        let left = self.0 < 4;
+        self.0 += left as u8;
+        left
     }
 }
 

@@ -5,11 +5,11 @@ use core::fmt;
 
 use openlcb_core::Instant;
 
-use crate::Service;
 use crate::reply::Replies;
 use crate::round::Round;
 use crate::siblings::{Both, Nobody, Siblings};
 use crate::stack::Stack;
+use crate::{Protocols, Service};
 
 /// Any services, behind one type.
 pub struct Boxed(Box<dyn Erased + Send>);
@@ -58,6 +58,10 @@ impl Siblings for Boxed {
 impl Stack for Boxed {
     fn replies(&mut self) -> &mut dyn Replies {
         self.0.replies()
+    }
+
+    fn protocols(&self) -> Protocols {
+        <dyn Siblings>::iter(self).map(Service::protocols).collect()
     }
 
     fn poll_deadline(&self) -> Option<Instant> {

@@ -101,12 +101,10 @@ impl<T, C: Capacity> Table<T, C> {
 
     #[inline]
     pub(crate) fn remove(&mut self, index: usize) -> Option<T> {
-        let (mut moving, later) = self.0.get_mut(index..)?.split_first_mut()?;
-        for next in later {
-            core::mem::swap(moving, next);
-            moving = next;
-        }
-        C::pop(&mut self.0)
+        self.0.get(index)?;
+        let last = C::pop(&mut self.0)?;
+        let later = self.0.get_mut(index..)?;
+        Some(later.iter_mut().rfold(last, |carried, entry| core::mem::replace(entry, carried)))
     }
 
     pub(crate) fn retain(&mut self, keep: impl Fn(&T) -> bool) {

@@ -3,7 +3,7 @@
 use core::fmt;
 
 use openlcb_core::{Instant, NodeId};
-use openlcb_message::{Basic, Message, MessageError, Outbox, Peer};
+use openlcb_message::{Message, MessageError, Outbox, Peer};
 
 use crate::capacity::Table;
 use crate::context::Directory;
@@ -196,13 +196,12 @@ impl<S: Services, C: Capacity> Residents<S, C> {
     }
 
     fn deliver(&mut self, message: &Message<&[u8]>, sender: Option<usize>, now: Instant) {
-        let basic = Basic::parse(message).ok();
         for place in 0..self.nodes.len() {
             let peer = self.nodes.get(place).and_then(|(node, _)| node.peer());
             if message.destination().is_none_or(|destination| Some(destination) == peer) {
                 let own = sender == Some(place);
                 self.call(place, now, |node, around| {
-                    node.handle_message(message, basic.as_ref(), own, around);
+                    node.handle_message(message, own, around);
                 });
             }
         }

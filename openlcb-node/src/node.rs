@@ -10,7 +10,7 @@ use openlcb_mti::Mti;
 use crate::capacity::Table;
 use crate::context::Directory;
 use crate::counters::Counters;
-use crate::reply::Reply;
+use crate::reply::{Reply, unwanted};
 use crate::round::{Call, Round};
 use crate::siblings::{Nobody, Siblings};
 use crate::{Base, Capacity, Counter, Handling, Notice, Service, Services, With};
@@ -20,6 +20,7 @@ use crate::{Base, Capacity, Counter, Handling, Notice, Service, Services, With};
 /// The node itself announces its start, answers Verify Node ID and Protocol Support Inquiry, rejects
 /// what no service takes, and reports a duplicate of its ID.
 #[derive(Debug)]
+#[repr(C)]
 pub struct Node<S = Base> {
     status: Status,
     services: S,
@@ -59,6 +60,11 @@ pub(crate) struct Surroundings<'a> {
     pub(crate) now: Instant,
     pub(crate) directory: &'a dyn Directory,
     pub(crate) counters: &'a mut Counters,
+}
+
+/// The Node ID that the sender of `message` gives as its own.
+pub(crate) fn sender_id(message: &Message<&[u8]>) -> Option<NodeId> {
+    Basic::parse(message).ok()?.sender_id()
 }
 
 impl Node {
@@ -138,7 +144,7 @@ impl<S: Services> Node<S> {
     /// What the node says in its Protocol Support Reply.
     pub fn protocols(&self) -> Protocols {
         let subset = if self.status.simple { Protocols::SIMPLE } else { Protocols::empty() };
-        <dyn Siblings>::iter(&self.services).fold(subset, |all, service| all | service.protocols())
+        self.services.protocols() | subset
     }
 
     /// The first service of type `T`.
@@ -195,15 +201,13 @@ impl<S: Services> Node<S> {
     pub(crate) fn handle_message(
         &mut self,
         message: &Message<&[u8]>,
-        basic: Option<&Basic<'_>>,
         own: bool,
         around: &mut Surroundings<'_>,
     ) -> bool {
         let mti = message.mti();
-        let is_for_node = basic.is_some() || Some(message.source()) == self.status.peer;
-        if is_for_node {
-            self.handle_basic(message, basic, own, around);
-        }
+        // Most traffic is other nodes' events, which are for the services alone.
+        let is_for_node = !mti.has_event() || Some(message.source()) == self.status.peer;
+        let is_basic = is_for_node && self.handle_basic(message, own, around);
         if self.status.simple && !mti.is_addressed() && !mti.is_simple() {
             return is_for_node;
         }
@@ -214,24 +218,23 @@ impl<S: Services> Node<S> {
         }
         let mut handling = Handling::Inert;
         self.call_services(Call::Message(message, &mut handling), around);
-        if mti.is_addressed() && basic.is_none() {
+        if mti.is_addressed() && !is_basic {
             self.answer(message, handling, around);
             return true;
         }
         is_for_node || !matches!(handling, Handling::Inert)
     }
 
+    /// Returns whether the message is one of the Message Network's own.
     #[inline(never)]
     fn handle_basic(
         &mut self,
         message: &Message<&[u8]>,
-        basic: Option<&Basic<'_>>,
         own: bool,
         around: &mut Surroundings<'_>,
-    ) {
-        let source = message.source();
-        let same_id = basic.and_then(Basic::sender_id) == Some(self.id());
-        if !own && (same_id || Some(source) == self.status.peer) {
+    ) -> bool {
+        let (source, basic) = (message.source(), Basic::parse(message).ok());
+        if !own && (sender_id(message) == Some(self.id()) || Some(source) == self.status.peer) {
             self.found_duplicate(around);
         }
         match basic {
@@ -245,6 +248,7 @@ impl<S: Services> Node<S> {
             Some(Basic::ProtocolSupportInquiry) => self.owe(Some(Reply::protocols(source)), around),
             _ => {}
         }
+        basic.is_some()
     }
 
     /// Owes whatever follows from the `handling` of an addressed message.
@@ -264,7 +268,9 @@ impl<S: Services> Node<S> {
             }
             Handling::Rejected(code) => self.reject(message, code, around),
             Handling::Ignored | Handling::Inert => {
-                self.owe(Reply::unwanted(source, mti, self.protocols()), around)
+                if let Some(code) = unwanted(mti, self.protocols()) {
+                    self.reject(message, code, around);
+                }
             }
         }
     }
@@ -333,22 +339,19 @@ impl<S: Services> Node<S> {
         around: &mut Surroundings<'_>,
     ) -> Option<Envelope> {
         let Status { id, simple, .. } = self.status;
-        let basic = if self.status.owes_announcement {
+        Some(if self.status.owes_announcement {
             self.status.initialized = true;
             self.handle_notice(Notice::Initialized, around);
             self.status.owes_announcement = false;
-            Basic::InitializationComplete { id, simple }
+            Basic::InitializationComplete { id, simple }.emit(None, outbox)
         } else if mem::take(&mut self.status.owes_verification) {
-            Basic::VerifiedNodeId { id, simple }
+            Basic::VerifiedNodeId { id, simple }.emit(None, outbox)
         } else if self.status.duplicate == Duplicate::OwesEvent {
             self.status.duplicate = Duplicate::Reported;
-            return Some(
-                outbox.global(Mti::EVENT_REPORT, &[EventId::DUPLICATE_NODE_ID.as_bytes()]),
-            );
+            outbox.global(Mti::EVENT_REPORT, &[EventId::DUPLICATE_NODE_ID.as_bytes()])
         } else {
-            return Some(self.services.replies().take()?.emit(self.protocols(), outbox));
-        };
-        Some(basic.emit(None, outbox))
+            self.services.replies().take()?.emit(self.protocols(), outbox)
+        })
     }
 
     #[inline]

@@ -1,6 +1,6 @@
 //! The addressed replies that a node owes on its own account (Message Network 3.4.3 and 3.5.1).
 
-use openlcb_message::{Basic, Envelope, ErrorCode, Failure, Outbox, Peer, Protocols};
+use openlcb_message::{Basic, Envelope, ErrorCode, Outbox, Peer, Protocols};
 use openlcb_mti::Mti;
 
 use crate::capacity::Table;
@@ -9,18 +9,11 @@ use crate::{Capacity, Notice};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reply {
     peer: Peer,
-    /// The message that is answered: a Protocol Support Inquiry, a datagram, or one that is rejected.
+    /// The type of the reply.
     mti: Mti,
-    kind: Kind,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Kind {
-    Protocols,
-    InteractionRejected(ErrorCode),
-    DatagramRejected(ErrorCode),
-    #[cfg(feature = "datagram")]
-    DatagramOk(openlcb_datagram::Ack),
+    /// Its payload, as far as its type has one: a code or flags, and then the MTI that it answers.
+    code: u16,
+    answered: Mti,
 }
 
 /// The queue of replies, whatever its capacity.
@@ -37,7 +30,8 @@ pub trait Replies {
 impl<C: Capacity> Replies for Table<Reply, C> {
     fn owe(&mut self, reply: Reply) -> bool {
         // Each frame of stream data is a message, and one rejection speaks for a run of them.
-        (reply.mti == Mti::STREAM_DATA_SEND && self.contains(&reply)) || self.push(reply).is_ok()
+        (reply.answered == Mti::STREAM_DATA_SEND && self.contains(&reply))
+            || self.push(reply).is_ok()
     }
 
     fn is_empty(&self) -> bool {
@@ -65,7 +59,12 @@ pub(crate) fn is_failure(mti: Mti) -> bool {
 
 impl Reply {
     pub(crate) fn protocols(peer: Peer) -> Self {
-        Self { peer, mti: Mti::PROTOCOL_SUPPORT_INQUIRY, kind: Kind::Protocols }
+        Self {
+            peer,
+            mti: Mti::PROTOCOL_SUPPORT_REPLY,
+            code: 0,
+            answered: Mti::PROTOCOL_SUPPORT_INQUIRY,
+        }
     }
 
     #[cfg(feature = "datagram")]
@@ -74,55 +73,63 @@ impl Reply {
         mti: Mti,
         ack: openlcb_datagram::Ack,
     ) -> Option<Self> {
-        (mti == Mti::DATAGRAM).then_some(Self { peer, mti, kind: Kind::DatagramOk(ack) })
+        let code = u16::from_be_bytes([ack.bits(), 0]);
+        (mti == Mti::DATAGRAM).then_some(Self {
+            peer,
+            mti: Mti::DATAGRAM_RECEIVED_OK,
+            code,
+            answered: mti,
+        })
     }
 
     /// The refusal of a message. To refuse a refusal could go on for ever, so that gets none.
-    pub(crate) fn rejection(peer: Peer, mti: Mti, code: ErrorCode) -> Option<Self> {
-        let kind = match mti {
-            Mti::DATAGRAM if code != ErrorCode::UNKNOWN_MTI => Kind::DatagramRejected(code),
+    pub(crate) fn rejection(peer: Peer, answered: Mti, code: ErrorCode) -> Option<Self> {
+        let mti = match answered {
+            Mti::DATAGRAM if code != ErrorCode::UNKNOWN_MTI => Mti::DATAGRAM_REJECTED,
             Mti::DATAGRAM_REJECTED => return None,
-            _ => Kind::InteractionRejected(code),
+            _ if !answered.is_addressed() || is_failure(answered) => return None,
+            _ => Mti::OPTIONAL_INTERACTION_REJECTED,
         };
-        (mti.is_addressed() && !is_failure(mti)).then_some(Self { peer, mti, kind })
-    }
-
-    /// The answer to an addressed message that no service took, from a node with `protocols`.
-    pub(crate) fn unwanted(peer: Peer, mti: Mti, protocols: Protocols) -> Option<Self> {
-        let datagrams = protocols.contains(Protocols::DATAGRAM);
-        let streams = protocols.contains(Protocols::STREAM);
-        match mti {
-            Mti::STREAM_INITIATE_REQUEST if streams => {
-                Self::rejection(peer, mti, ErrorCode::NOT_IMPLEMENTED)
-            }
-            // They are left over from a stream that has ended, and a rejection would end all others.
-            Mti::STREAM_INITIATE_REPLY
-            | Mti::STREAM_DATA_SEND
-            | Mti::STREAM_DATA_PROCEED
-            | Mti::STREAM_DATA_COMPLETE
-                if streams =>
-            {
-                None
-            }
-            Mti::DATAGRAM if datagrams => Self::rejection(peer, mti, ErrorCode::UNKNOWN_TYPE),
-            // Late, but not unknown.
-            Mti::DATAGRAM_RECEIVED_OK if datagrams => None,
-            _ => Self::rejection(peer, mti, ErrorCode::UNKNOWN_MTI),
-        }
+        Some(Self { peer, mti, code: code.bits(), answered })
     }
 
     pub(crate) fn emit(self, protocols: Protocols, outbox: &mut Outbox<'_>) -> Envelope {
-        let basic = match self.kind {
-            Kind::Protocols => Basic::ProtocolSupportReply(protocols),
-            Kind::InteractionRejected(code) => {
-                Basic::OptionalInteractionRejected(Failure::new(code, self.mti))
+        let len = match self.mti {
+            Mti::PROTOCOL_SUPPORT_REPLY => {
+                return Basic::ProtocolSupportReply(protocols).emit(Some(self.peer), outbox);
             }
-            #[cfg(feature = "datagram")]
-            Kind::DatagramOk(ack) => return ack.emit(self.peer, outbox),
-            Kind::DatagramRejected(code) => {
-                return outbox.addressed(Mti::DATAGRAM_REJECTED, self.peer, &[&code.to_bytes()]);
-            }
+            Mti::DATAGRAM_RECEIVED_OK => 1,
+            Mti::DATAGRAM_REJECTED => 2,
+            _ => 4,
         };
-        basic.emit(Some(self.peer), outbox)
+        let payload = [self.code.to_be_bytes(), self.answered.bits().to_be_bytes()];
+        outbox.addressed(
+            self.mti,
+            self.peer,
+            &[payload.as_flattened().get(..len).unwrap_or_default()],
+        )
+    }
+}
+
+/// Why a node with `protocols` rejects an addressed message that no service took, if it does.
+#[inline]
+pub(crate) fn unwanted(mti: Mti, protocols: Protocols) -> Option<ErrorCode> {
+    let datagrams = protocols.contains(Protocols::DATAGRAM);
+    let streams = protocols.contains(Protocols::STREAM);
+    match mti {
+        Mti::STREAM_INITIATE_REQUEST if streams => Some(ErrorCode::NOT_IMPLEMENTED),
+        // They are left over from a stream that has ended, and a rejection would end all others.
+        Mti::STREAM_INITIATE_REPLY
+        | Mti::STREAM_DATA_SEND
+        | Mti::STREAM_DATA_PROCEED
+        | Mti::STREAM_DATA_COMPLETE
+            if streams =>
+        {
+            None
+        }
+        Mti::DATAGRAM if datagrams => Some(ErrorCode::UNKNOWN_TYPE),
+        // Late, but not unknown.
+        Mti::DATAGRAM_RECEIVED_OK if datagrams => None,
+        _ => Some(ErrorCode::UNKNOWN_MTI),
     }
 }

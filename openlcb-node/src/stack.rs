@@ -8,7 +8,7 @@ use crate::capacity::Table;
 use crate::reply::{Replies, Reply};
 use crate::round::Round;
 use crate::siblings::{Both, One, Siblings};
-use crate::{Capacity, Fixed, Service};
+use crate::{Capacity, Fixed, Protocols, Service};
 
 /// The services of a [`Node`](crate::Node). Write `Node<impl Services>` rather than their full type.
 ///
@@ -31,6 +31,7 @@ pub struct With<A, S> {
 /// What the node asks of all its services. Other crates cannot name it.
 pub trait Stack: Siblings + 'static {
     fn replies(&mut self) -> &mut dyn Replies;
+    fn protocols(&self) -> Protocols;
     fn poll_deadline(&self) -> Option<Instant>;
 
     /// Takes `round` to each service until it ends. `later` are the node's services after these.
@@ -42,6 +43,10 @@ impl<C: Capacity> Siblings for Base<C> {}
 impl<C: Capacity> Stack for Base<C> {
     fn replies(&mut self) -> &mut dyn Replies {
         &mut self.0
+    }
+
+    fn protocols(&self) -> Protocols {
+        Protocols::empty()
     }
 
     fn poll_deadline(&self) -> Option<Instant> {
@@ -77,6 +82,10 @@ impl<A: Stack, S: Service> Siblings for With<A, S> {
 impl<A: Stack, S: Service> Stack for With<A, S> {
     fn replies(&mut self) -> &mut dyn Replies {
         self.earlier.replies()
+    }
+
+    fn protocols(&self) -> Protocols {
+        self.earlier.protocols() | self.last.0.protocols()
     }
 
     #[inline]

@@ -286,8 +286,8 @@ impl Source {
     }
 
     fn handle_rejection(&mut self, code: ErrorCode, now: Instant) {
-        match self.backoff.next().filter(|_| code.is_temporary()) {
-            Some(pause) => self.wait(State::Pausing, now + pause),
+        match self.backoff.pause(now).filter(|_| code.is_temporary()) {
+            Some(until) => self.wait(State::Pausing, until),
             None => self.fail(StreamError::Rejected(code)),
         }
     }

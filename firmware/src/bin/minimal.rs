@@ -4,12 +4,12 @@
 
 use openlcb_firmware::Port;
 use openlcb_firmware::board::{self, Clock, SerialCan};
-use openlcb_node::{Base, CanLink, Node, NodeId, Snip, With, snip};
+use openlcb_node::{Base,Node, NodeId, Snip, With, snip};
 
 /// Each board needs an ID of its own, from a range that is assigned to you.
 const ID: NodeId = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);
 
-type Link = CanLink<With<Base, Snip>>;
+type Link = openlcb_firmware::Link<With<Base, Snip>>;
 
 /// Builds the link in a static. Out of line, it gives back the stack that this takes.
 #[inline(never)]
@@ -19,7 +19,9 @@ fn link() -> Option<&'static mut Link> {
         model: "minimal",
         software_version: "1.0",
     };
-    cortex_m::singleton!(LINK: Link = CanLink::new(Node::new(ID).with(Snip::new(info))))
+    let link = cortex_m::singleton!(LINK: Link = Link::default())?;
+    link.add(Node::new(ID).with(Snip::new(info))).ok()?;
+    Some(link)
 }
 
 #[cortex_m_rt::entry]

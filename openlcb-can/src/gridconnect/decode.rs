@@ -166,7 +166,7 @@ fn read_usual_frame(input: &[u8]) -> Option<(Frame, &[u8])> {
     // Most frames are full. With a branch for them, the next frame need not wait for this one's length.
     if early | late == 0 {
         let [b';', rest @ ..] = text.get(MAX_LINE - 2..)? else { return None };
-        return Some((Frame::new(header, &bytes), rest));
+        return Some((Frame::truncated(header, bytes, 8), rest));
     }
     let digits = (u128::from(late) << 64 | u128::from(early)).trailing_zeros() as usize / 8;
     let ([b';', rest @ ..], 0) = (text.get(11 + digits..)?, digits % 2) else { return None };

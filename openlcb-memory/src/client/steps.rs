@@ -113,7 +113,7 @@ impl Operation {
     fn take_answer(&mut self, command: &[u8], answer: Answer, payload: &mut dyn Payload) {
         let Ok(command) = Command::parse(command) else { return self.succeed() };
         let silent = matches!(answer, Err(DatagramError::NoAck | DatagramError::NoReply));
-        if core::mem::take(&mut self.restarted) && silent && self.repeats.next().is_some() {
+        if core::mem::take(&mut self.restarted) && silent && self.repeats.take() {
             return;
         }
         let reply = answer
@@ -152,10 +152,7 @@ impl Operation {
     fn take_data(&mut self, at: Location, asked: usize, data: &[u8], payload: &mut dyn Payload) {
         let suspect =
             data.len() != asked && data.len().abs_diff(asked).is_multiple_of(8) && !data.is_empty();
-        if suspect
-            && self.doubted.replace(data.len()) != Some(data.len())
-            && self.repeats.next().is_some()
-        {
+        if suspect && self.doubted.replace(data.len()) != Some(data.len()) && self.repeats.take() {
             return;
         }
         (self.doubted, self.repeats) = (None, Default::default());

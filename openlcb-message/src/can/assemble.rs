@@ -6,24 +6,26 @@ use openlcb_mti::Mti;
 
 use super::fragment::{Fragment, Key};
 use super::{MAX_DATAGRAM, MAX_EVENT_WITH_PAYLOAD};
-use crate::{ErrorCode, MIN_TIMEOUT as FRAME_TIMEOUT, Message, Peer};
+use crate::{ErrorCode, MIN_TIMEOUT as FRAME_TIMEOUT, Message};
 
 /// Joins the frames of up to `SLOTS` interleaved messages of up to `LONGEST` bytes each.
 ///
 /// Messages are told apart by source, destination and MTI. One that cannot be assembled gives one
 /// [`Fault`], however many frames it has. A message of one frame needs no slot and is not copied.
+/// The next frame of a message is overdue after [`MIN_TIMEOUT`](crate::MIN_TIMEOUT).
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Assembler<const SLOTS: usize, const LONGEST: usize> {
-    open: [Option<Open>; SLOTS],
-    buffers: [[u8; LONGEST]; SLOTS],
-    /// Messages that have had their fault, and whose other frames are skipped.
-    refused: [Option<Open>; SLOTS],
-    /// Both tables are empty from this index on, so a large idle assembler costs nothing to search.
+    /// How many entries are in use, so that a large idle assembler costs nothing to search.
     used: usize,
+    /// The messages that have a buffer. Then those that have had their fault, and whose other frames
+    /// are skipped.
+    entries: [[Entry; SLOTS]; 2],
+    buffers: [[u8; LONGEST]; SLOTS],
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Open {
+struct Entry {
     key: Key,
     len: u16,
     deadline: Instant,
@@ -64,35 +66,51 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
     /// An assembler with nothing in progress.
     pub const fn new() -> Self {
         const { assert!(LONGEST <= u16::MAX as usize) };
-        Self {
-            open: [None; SLOTS],
-            buffers: [[0; LONGEST]; SLOTS],
-            refused: [None; SLOTS],
-            used: 0,
-        }
+        let free = Entry { key: Key::NONE, len: 0, deadline: Instant::from_millis(0) };
+        Self { used: 0, entries: [[free; SLOTS]; 2], buffers: [[0; LONGEST]; SLOTS] }
     }
 
     /// Takes one frame's fragment.
     #[inline]
     pub fn push<'a>(&'a mut self, fragment: Fragment<'a>, now: Instant) -> Assembled<'a> {
         let Fragment { key, position, data } = fragment;
-        if position == Position::Only && (self.used == 0 || !key.mti.is_addressed()) {
-            return Assembled { fault: None, message: Some(key.message(data)) };
-        }
-        let mut fault = None;
-        let whole = self.advance(fragment, now, &mut fault).unwrap_or_else(|code| {
-            // With no room to remember the refusal, stay silent: the last frame will raise a fault.
-            if matches!(position, Position::Only | Position::Last) || self.refuse(key, now) {
-                fault = Some(code);
-            }
-            None
-        });
-        self.shrink();
-        let payload = match whole {
-            Some(Whole::Frame) => Some(data),
-            Some(Whole::Slot { index, len }) => self.received(index, len),
-            None => None,
+        let starts = matches!(position, Position::Only | Position::First);
+        let ends = matches!(position, Position::Only | Position::Last);
+        let earlier = if self.used > 0 && key.is_some() { self.find(&key, 0) } else { None };
+        earlier.inspect(|&place| self.set(place, &Key::NONE));
+        let open = earlier.filter(|&place| place < SLOTS);
+
+        let mut fault = open.filter(|_| starts).map(|_| ErrorCode::EARLY_START_FRAME);
+        // The error is `None` for a message that has had its fault.
+        let place = match (starts, open) {
+            // The sender of a datagram takes the rejection as the answer to the new one. To act on
+            // that too would be to act twice.
+            (true, Some(_)) if key.mti == Mti::DATAGRAM => Err(fault.take()),
+            (true, _) if ends => Ok(None),
+            (true, _) => self
+                .open(0, now)
+                .filter(|&place| place < SLOTS)
+                .map(Some)
+                .ok_or(Some(ErrorCode::BUFFER_UNAVAILABLE)),
+            (false, Some(_)) => Ok(open),
+            (false, None) => Err(earlier.is_none().then_some(ErrorCode::NO_START_FRAME)),
         };
+        let mut payload = None;
+        match place.and_then(|place| {
+            place.map(|place| self.append(place, &fragment, now)).transpose().map_err(Some)
+        }) {
+            Ok(None) => payload = Some(data),
+            Ok(Some(place)) if ends => payload = self.received(place),
+            Ok(Some(place)) => self.set(place, &key),
+            Err(code) if ends => fault = code.or(fault),
+            // With no room to remember the refusal, stay silent: the last frame will raise a fault.
+            Err(code) => {
+                if let Some(place) = self.open(SLOTS, now) {
+                    self.set(place, &key);
+                    fault = code.or(fault);
+                }
+            }
+        }
         Assembled {
             fault: fault.map(|code| Fault { key, code, received: &[] }),
             message: payload.map(|payload| key.message(payload)),
@@ -101,117 +119,89 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
 
     /// Gives up a message whose next frame is overdue. Call it until it returns `None`.
     pub fn poll_expired(&mut self, now: Instant) -> Option<Fault<'_>> {
-        let overdue = |open: &mut Open| now.has_reached(open.deadline);
-        self.refused.iter_mut().take(self.used).for_each(|entry| _ = entry.take_if(overdue));
-        let mut slots = self.open.iter_mut().take(self.used).enumerate();
-        let expired = slots.find_map(|(index, slot)| Some((index, slot.take_if(overdue)?)));
-        self.shrink();
-        let (index, Open { key, len, .. }) = expired?;
-        let received = self.received(index, len)?;
-        Some(Fault { key, code: ErrorCode::END_FRAME_TIMEOUT, received })
+        for place in (0..2 * SLOTS).rev() {
+            let Entry { key, deadline, .. } = *self.entries.as_flattened().get(place)?;
+            if key.is_some() && now.has_reached(deadline) {
+                self.set(place, &Key::NONE);
+                if place < SLOTS {
+                    let received = self.received(place)?;
+                    return Some(Fault { key, code: ErrorCode::END_FRAME_TIMEOUT, received });
+                }
+            }
+        }
+        None
     }
 
     /// When to call [`poll_expired`](Self::poll_expired).
     pub fn poll_deadline(&self) -> Option<Instant> {
-        let entries = self.open.iter().take(self.used).chain(self.refused.iter().take(self.used));
-        entries.flatten().fold(None, |first, open| Instant::earliest(first, Some(open.deadline)))
+        let entries = self.entries.as_flattened().iter().filter(|entry| entry.key.is_some());
+        entries
+            .take(self.used)
+            .fold(None, |first, entry| Instant::earliest(first, Some(entry.deadline)))
     }
 
     /// Drops, without a fault, what is in progress from or to an alias that was given up.
     pub fn forget(&mut self, alias: Alias) {
-        let peer = Peer::from(alias);
-        for entry in self.open.iter_mut().chain(&mut self.refused) {
-            entry.take_if(|open| {
-                let message = open.key.message(&[]);
-                message.source() == peer || message.destination() == Some(peer)
-            });
+        for entry in self.entries.as_flattened_mut() {
+            if entry.key.involves(alias) {
+                entry.key = Key::NONE;
+                self.used -= 1;
+            }
         }
-        self.shrink();
     }
 
     /// Drops everything that is in progress, without a fault.
     pub fn clear(&mut self) {
-        self.open.fill(None);
-        self.refused.fill(None);
+        self.entries.as_flattened_mut().iter_mut().for_each(|entry| entry.key = Key::NONE);
         self.used = 0;
     }
 
-    /// An error refuses the message that `fragment` belongs to; `earlier` fails the one before it.
-    fn advance(
-        &mut self,
-        fragment: Fragment<'_>,
-        now: Instant,
-        earlier: &mut Option<ErrorCode>,
-    ) -> Result<Option<Whole>, ErrorCode> {
-        let Fragment { key, position, data } = fragment;
-        let starts = matches!(position, Position::Only | Position::First);
-        let refused = take(&mut self.refused, self.used, key).is_some();
-        let mut open = take(&mut self.open, self.used, key);
-        if starts && open.take().is_some() {
-            // The sender of a datagram takes the rejection as the answer to the new one. To act on
-            // that too would be to act twice.
-            if key.mti == Mti::DATAGRAM {
-                return Err(ErrorCode::EARLY_START_FRAME);
-            }
-            *earlier = Some(ErrorCode::EARLY_START_FRAME);
-        }
-        let deadline = now + FRAME_TIMEOUT;
-        let (index, mut open) = match (open, position) {
-            (Some(open), _) => open,
-            (None, Position::Only) => return Ok(Some(Whole::Frame)),
-            (None, Position::First) => {
-                let free = self.open.iter().position(Option::is_none);
-                (free.ok_or(ErrorCode::BUFFER_UNAVAILABLE)?, Open { key, len: 0, deadline })
-            }
-            (None, _) if refused => {
-                if position == Position::Middle {
-                    self.refuse(key, now);
-                }
-                return Ok(None);
-            }
-            (None, _) => return Err(ErrorCode::NO_START_FRAME),
-        };
+    fn find(&self, key: &Key, from: usize) -> Option<usize> {
+        let entries = self.entries.as_flattened();
+        (from..entries.len())
+            .find(|&place| entries.get(place).is_some_and(|entry| entry.key == *key))
+    }
 
-        let end = usize::from(open.len) + data.len();
+    /// Gives an entry its key. One that is freed keeps its length and deadline.
+    fn set(&mut self, place: usize, key: &Key) {
+        if let Some(entry) = self.entries.as_flattened_mut().get_mut(place) {
+            entry.key = *key;
+            self.used = if key.is_some() { self.used + 1 } else { self.used - 1 };
+        }
+    }
+
+    /// Makes the first free entry from `from` on ready for a key.
+    fn open(&mut self, from: usize, now: Instant) -> Option<usize> {
+        let place = self.find(&Key::NONE, from)?;
+        let entry = self.entries.as_flattened_mut().get_mut(place)?;
+        (entry.len, entry.deadline) = (0, now + FRAME_TIMEOUT);
+        Some(place)
+    }
+
+    fn append(
+        &mut self,
+        place: usize,
+        fragment: &Fragment<'_>,
+        now: Instant,
+    ) -> Result<usize, ErrorCode> {
+        let slot = self.entries.as_flattened_mut().get_mut(place).zip(self.buffers.get_mut(place));
+        let (entry, buffer) = slot.ok_or(ErrorCode::BUFFER_UNAVAILABLE)?;
+        let end = usize::from(entry.len) + fragment.data.len();
         if !is_well_formed(fragment, end) {
             return Err(ErrorCode::TRANSFER_ERROR);
         }
-        let room = self.buffers.get_mut(index).and_then(|all| all.get_mut(open.len.into()..end));
-        let room = room.ok_or(ErrorCode::INVALID_ARGUMENTS)?;
-        room.iter_mut().zip(data).for_each(|(to, from)| *to = *from);
-        open.len = end as u16;
-        if position == Position::Last {
-            return Ok(Some(Whole::Slot { index, len: open.len }));
-        }
+        let room = buffer.get_mut(entry.len.into()..end).ok_or(ErrorCode::INVALID_ARGUMENTS)?;
+        room.iter_mut().zip(fragment.data).for_each(|(to, from)| *to = *from);
+        entry.len = end as u16;
         // Only progress buys time, so that empty frames cannot hold a slot for ever.
-        if !data.is_empty() {
-            open.deadline = deadline;
+        if !fragment.data.is_empty() {
+            entry.deadline = now + FRAME_TIMEOUT;
         }
-        if let Some(slot) = self.open.get_mut(index) {
-            *slot = Some(open);
-            self.used = self.used.max(index + 1);
-        }
-        Ok(None)
+        Ok(place)
     }
 
-    fn refuse(&mut self, key: Key, now: Instant) -> bool {
-        let free = self.refused.iter_mut().enumerate().find(|(_, entry)| entry.is_none());
-        let Some((index, entry)) = free else { return false };
-        *entry = Some(Open { key, len: 0, deadline: now + FRAME_TIMEOUT });
-        self.used = self.used.max(index + 1);
-        true
-    }
-
-    fn shrink(&mut self) {
-        while let Some(last) = self.used.checked_sub(1)
-            && matches!((self.open.get(last), self.refused.get(last)), (Some(None), Some(None)))
-        {
-            self.used = last;
-        }
-    }
-
-    fn received(&self, index: usize, len: u16) -> Option<&[u8]> {
-        self.buffers.get(index)?.get(..len.into())
+    fn received(&self, place: usize) -> Option<&[u8]> {
+        self.buffers.get(place)?.get(..self.entries.as_flattened().get(place)?.len.into())
     }
 }
 
@@ -221,19 +211,8 @@ impl<const SLOTS: usize, const LONGEST: usize> Default for Assembler<SLOTS, LONG
     }
 }
 
-/// Where the payload of a finished message is.
-enum Whole {
-    Frame,
-    Slot { index: usize, len: u16 },
-}
-
-fn take(table: &mut [Option<Open>], used: usize, key: Key) -> Option<(usize, Open)> {
-    let mut entries = table.iter_mut().take(used).enumerate();
-    entries.find_map(|(index, entry)| Some((index, entry.take_if(|open| open.key == key)?)))
-}
-
 /// Whether the standard allows `fragment` to bring its message to `len` bytes.
-fn is_well_formed(fragment: Fragment<'_>, len: usize) -> bool {
+fn is_well_formed(fragment: &Fragment<'_>, len: usize) -> bool {
     match fragment.key.mti {
         Mti::DATAGRAM => len <= MAX_DATAGRAM,
         Mti::EVENT_REPORT_WITH_PAYLOAD => {

@@ -22,6 +22,18 @@ pub(super) struct Key {
 }
 
 impl Key {
+    /// No message of several frames has this MTI.
+    pub(super) const NONE: Self = Self { mti: Mti::new(0), source: None, destination: None };
+
+    #[inline]
+    pub(super) fn is_some(&self) -> bool {
+        self.mti != Self::NONE.mti
+    }
+
+    pub(super) fn involves(&self, alias: Alias) -> bool {
+        self.source == Some(alias) || self.destination == Some(alias)
+    }
+
     #[inline]
     pub(super) fn message(self, payload: &[u8]) -> Message<&[u8]> {
         Message::assembled(self.mti, self.source.into(), self.destination.into(), payload)

@@ -165,8 +165,8 @@ impl Entry {
             BrowseError::Rejected(code) => code.is_temporary(),
             error => error == BrowseError::Interrupted,
         };
-        *query = if may_help && let Some(pause) = retries.next() {
-            Query::Pausing { retries, until: now + pause }
+        *query = if may_help && let Some(until) = retries.pause(now) {
+            Query::Pausing { retries, until }
         } else if partial {
             Query::Answered
         } else {

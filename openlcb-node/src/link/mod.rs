@@ -32,6 +32,8 @@ use crate::{Capacity, Counter, Fixed, Node, Services};
 /// | `PEERS` | Node IDs remembered for aliases | An older one is forgotten |
 /// | `SLOTS` | Messages being assembled at once | The sender gets error `0x2020` |
 /// | `LONGEST` | Bytes in a received message | The sender gets error `0x1080` |
+// Here and below, small fields come first, where a Cortex-M0 reaches them in one instruction.
+#[repr(C)]
 pub struct CanLink<
     S,
     NODES: Capacity = Fixed<1>,
@@ -39,10 +41,10 @@ pub struct CanLink<
     const SLOTS: usize = 3,
     const LONGEST: usize = 264,
 > {
-    residents: Residents<S, NODES, PEERS>,
-    assembler: Assembler<SLOTS, LONGEST>,
     /// The message in `buffer`. Its frames go out together (Message Network 7.3.7).
     sending: Option<Splitter>,
+    residents: Residents<S, NODES, PEERS>,
+    assembler: Assembler<SLOTS, LONGEST>,
     buffer: [u8; Outbox::MIN_CAPACITY],
 }
 

@@ -2,6 +2,7 @@
 
 use openlcb_can::{Alias, Conflict, Control, Frame, Position};
 use openlcb_core::Instant;
+use openlcb_message::MIN_TIMEOUT;
 use openlcb_message::can::Fragment;
 
 use crate::{CanLink, Capacity, Counter, Mti, Notice, Services};
@@ -80,7 +81,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
             }
             self.residents.deliver(&message, None, now);
         } else if fragment.position() != Position::Last {
-            self.residents.wake_at(self.assembler.poll_deadline(), now);
+            self.residents.wake_at(Some(now + MIN_TIMEOUT), now);
         }
     }
 

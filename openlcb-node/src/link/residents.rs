@@ -10,7 +10,7 @@ use openlcb_message::{Basic, Message, Peer};
 use super::roster::Roster;
 use crate::context::Directory;
 use crate::counters::Counters;
-use crate::node::Surroundings;
+use crate::node::{Surroundings, sender_id};
 use crate::{Capacity, Counter, Node, Notice, Services};
 
 /// How soon to look again at a deadline that has passed, which a service may leave standing until
@@ -28,12 +28,13 @@ pub(crate) fn next_wake(
     Instant::earliest(planned, Some(deadline))
 }
 
+#[repr(C)]
 pub(super) struct Residents<S, C: Capacity, const PEERS: usize> {
-    pub(super) roster: Roster<S, C>,
-    pub(super) map: AliasMap<PEERS>,
-    pub(super) counters: Counters,
     /// No timer is due before this.
     pub(super) deadline: Option<Instant>,
+    pub(super) counters: Counters,
+    pub(super) roster: Roster<S, C>,
+    pub(super) map: AliasMap<PEERS>,
 }
 
 impl<const PEERS: usize> Directory for AliasMap<PEERS> {
@@ -104,22 +105,23 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
             Some(Some(place)) if C::LIMIT > 1 => place..place + 1,
             _ => self.roster.places(),
         };
-        let basic = Basic::parse(message).ok();
-        if let Some(id) = basic.as_ref().and_then(Basic::sender_id) {
+        if !message.mti().has_event()
+            && let Some(id) = sender_id(message)
+        {
             self.learn(message.source().alias(), id, sender.is_some(), now);
         }
         for place in places {
             let node = self.roster.slot(place).and_then(|slot| slot.node.as_mut());
             let Some(node) = node.filter(|node| node.peer().is_some()) else {
                 // A node without an alias may have work waiting for this peer.
-                if matches!(basic, Some(Basic::InitializationComplete { .. })) {
+                if matches!(Basic::parse(message), Ok(Basic::InitializationComplete { .. })) {
                     self.notify(place, Notice::PeerRestarted(message.source()), now);
                 }
                 continue;
             };
             let around =
                 &mut Surroundings { now, directory: &self.map, counters: &mut self.counters };
-            if node.handle_message(message, basic.as_ref(), sender == Some(place), around) {
+            if node.handle_message(message, sender == Some(place), around) {
                 self.tell(place, now, |_, _| ());
             }
         }

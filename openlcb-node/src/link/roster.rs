@@ -8,27 +8,29 @@ use openlcb_core::NodeId;
 use crate::capacity::Table;
 use crate::{AddError, Capacity, Node, Services};
 
+#[repr(C)]
 pub(super) struct Roster<S, C: Capacity> {
-    slots: Table<Slot<S>, C>,
-    index: C::Index,
     /// The first and last of the slots that may have something to send.
     awake: Option<(u16, u16)>,
     /// Whether any slot may be urgent.
     urgent: bool,
+    index: C::Index,
+    slots: Table<Slot<S>, C>,
 }
 
+#[repr(C)]
 pub(super) struct Slot<S> {
-    pub(super) reservation: Reservation,
-    /// `None` once the node is removed. The slot is free when the alias is released too.
-    pub(super) node: Option<Node<S>>,
-    /// The alias under which the slot is found.
-    listed: Option<Alias>,
     /// Whether the reservation may have a frame to send.
     pub(super) unsettled: bool,
     /// Whether a control frame must go out ahead of the queue.
     urgent: bool,
     awake: bool,
     next_awake: u16,
+    /// The alias under which the slot is found.
+    listed: Option<Alias>,
+    pub(super) reservation: Reservation,
+    /// `None` once the node is removed. The slot is free when the alias is released too.
+    pub(super) node: Option<Node<S>>,
 }
 
 impl<S: Services> Slot<S> {
@@ -112,14 +114,14 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         if old == new {
             return true;
         }
-        let listed = new.filter(|&alias| self.place_of_alias(alias).is_none());
+        let listed = new.filter(|&alias| C::LIMIT == 1 || self.place_of_alias(alias).is_none());
         for (alias, place) in [(old, None), (listed, Some(place))] {
             alias.inspect(|&alias| C::bind(&mut self.index, alias, place));
         }
         if let Some(slot) = self.slot(place) {
             slot.listed = listed;
         }
-        listed == new
+        C::LIMIT == 1 || listed == new
     }
 
     /// Puts a slot at the end of the queue, unless it is in it.

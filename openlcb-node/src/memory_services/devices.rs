@@ -6,29 +6,18 @@ use openlcb_message::ErrorCode;
 
 use crate::siblings::Siblings;
 
+type Answer = Result<(), ErrorCode>;
+
+const UNKNOWN: Answer = Err(ErrorCode::UNKNOWN_SUBCOMMAND);
+
 pub(super) struct Devices<'a>(pub(super) &'a mut dyn Siblings);
 
 impl Devices<'_> {
-    /// Asks each device in turn, until one gives an answer.
-    fn find<T>(&mut self, mut ask: impl FnMut(&mut dyn Device) -> Option<T>) -> Option<T> {
-        (0..self.0.count()).find_map(|index| ask(self.0.get_mut(index)?.device()?))
-    }
-
-    /// The answer of the first device that knows the command.
-    fn first<T>(
-        &mut self,
-        mut ask: impl FnMut(&mut dyn Device) -> Result<T, ErrorCode>,
-    ) -> Result<T, ErrorCode> {
-        let known = |result: &Result<T, _>| !matches!(result, Err(ErrorCode::UNKNOWN_SUBCOMMAND));
-        self.find(|device| Some(ask(device)).filter(known))
-            .unwrap_or(Err(ErrorCode::UNKNOWN_SUBCOMMAND))
-    }
-
-    fn each(&mut self, tell: fn(&mut dyn Device)) {
-        self.find(|device| {
-            tell(device);
-            None::<()>
-        });
+    /// Asks each device in turn, until one answers otherwise than `so_far`, and returns the last answer.
+    fn ask(&mut self, so_far: Answer, ask: &mut dyn FnMut(&mut dyn Device) -> Answer) -> Answer {
+        let mut answers =
+            (0..self.0.count()).filter_map(|index| self.0.get_mut(index)?.device().map(&mut *ask));
+        answers.find(|&answer| answer != so_far).unwrap_or(so_far)
     }
 }
 
@@ -42,22 +31,30 @@ impl Device for Devices<'_> {
     }
 
     fn unique_ids(&mut self, count: u8) -> Result<EventId, ErrorCode> {
-        self.first(|device| device.unique_ids(count))
+        let mut first = EventId::from_u64(0);
+        self.ask(UNKNOWN, &mut |device| device.unique_ids(count).map(|id| first = id))?;
+        Ok(first)
     }
 
     fn freeze(&mut self, space: u8, frozen: bool) -> Result<(), ErrorCode> {
-        self.first(|device| device.freeze(space, frozen))
+        self.ask(UNKNOWN, &mut |device| device.freeze(space, frozen))
     }
 
     fn update_complete(&mut self) {
-        self.each(|device| device.update_complete());
+        _ = self.ask(Ok(()), &mut |device| {
+            device.update_complete();
+            Ok(())
+        });
     }
 
     fn factory_reset(&mut self) -> Result<(), ErrorCode> {
-        self.find(|device| device.factory_reset().err()).map_or(Ok(()), Err)
+        self.ask(Ok(()), &mut |device| device.factory_reset())
     }
 
     fn reboot(&mut self) {
-        self.each(|device| device.reboot());
+        _ = self.ask(Ok(()), &mut |device| {
+            device.reboot();
+            Ok(())
+        });
     }
 }

@@ -8,7 +8,7 @@ mod settings;
 use openlcb_firmware::Port;
 use openlcb_firmware::board::{self, Clock, Pins, SerialCan};
 use openlcb_node::event::Slot;
-use openlcb_node::{Acdi, Base, CanLink, Events, Memory, Node, NodeId, Snip, With, snip};
+use openlcb_node::{Acdi, Base,Events, Memory, Node, NodeId, Snip, With, snip};
 
 use crate::lines::Lines;
 use crate::settings::{EVENTS, Settings};
@@ -17,7 +17,7 @@ use crate::settings::{EVENTS, Settings};
 const ID: NodeId = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);
 
 type LineEvents = Events<Lines, [Slot; EVENTS as usize]>;
-type Link = CanLink<With<With<With<Base, Acdi>, LineEvents>, Memory>>;
+type Link = openlcb_firmware::Link<With<With<With<Base, Acdi>, LineEvents>, Memory>>;
 
 /// Builds the link in a static. Out of line, it gives back the stack that this takes.
 #[inline(never)]
@@ -32,7 +32,9 @@ fn link() -> Option<&'static mut Link> {
         .with(Acdi::new(Snip::new(info)))
         .with(LineEvents::with_slots(lines, [Slot::EMPTY; EVENTS as usize]).configurable())
         .with(Memory::new());
-    cortex_m::singleton!(LINK: Link = CanLink::new(node))
+    let link = cortex_m::singleton!(LINK: Link = Link::default())?;
+    link.add(node).ok()?;
+    Some(link)
 }
 
 #[cortex_m_rt::entry]
