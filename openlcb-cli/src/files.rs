@@ -1,23 +1,23 @@
 //! Users' files. One that is written appears whole or not at all.
 
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 use std::pin::Pin;
 use std::task::{Context as TaskContext, Poll};
 
 use anyhow::Context;
 use tempfile::NamedTempFile;
-use tokio::io::{AsyncRead, AsyncWrite, AsyncWriteExt};
+use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
-use crate::text::escape;
+use crate::text::{escape, escape_lines};
 
 /// `path` for a message.
 pub(crate) fn name(path: &Path) -> String {
     escape(&path.to_string_lossy()).into_owned()
 }
 
-fn is_standard(path: &Path) -> bool {
+pub(crate) fn is_standard(path: &Path) -> bool {
     path.as_os_str() == "-"
 }
 
@@ -33,6 +33,17 @@ pub(crate) async fn open(path: &Path) -> anyhow::Result<(Box<dyn AsyncRead + Unp
         Ok((Box::new(file) as _, metadata.is_file().then_some(metadata.len())))
     };
     opened.await.with_context(|| format!("cannot read {}", name(path)))
+}
+
+/// The whole of a file or, for `-`, of standard input, unless it has more than `limit` bytes.
+pub(crate) async fn read(path: &Path, limit: u64) -> anyhow::Result<Vec<u8>> {
+    let ((input, len), mut bytes) = (open(path).await?, Vec::new());
+    let too_long = || format!("{} is longer than the limit of {} MiB", name(path), limit >> 20);
+    anyhow::ensure!(len.is_none_or(|len| len <= limit), too_long());
+    let read = input.take(limit + 1).read_to_end(&mut bytes).await;
+    read.with_context(|| format!("cannot read {}", name(path)))?;
+    anyhow::ensure!(bytes.len() as u64 <= limit, too_long());
+    Ok(bytes)
 }
 
 /// A file that takes the place of `path` when it is committed, and otherwise vanishes.
@@ -80,18 +91,19 @@ impl Replacement {
 /// Where a command's result goes.
 pub(crate) enum Output {
     File(Replacement),
-    /// Standard output, a pipe or a device, none of which can be replaced.
-    Direct(Box<dyn AsyncWrite + Unpin>),
+    Standard(tokio::io::Stdout),
+    /// A pipe or a device, which cannot be replaced.
+    Direct(tokio::fs::File),
 }
 
 impl Output {
     /// Fails now, before any work is done, if `path` cannot be written.
     pub(crate) fn create(path: &Path) -> anyhow::Result<Self> {
         let output = if is_standard(path) {
-            Ok(Self::Direct(Box::new(tokio::io::stdout())))
+            Ok(Self::Standard(tokio::io::stdout()))
         } else if path.metadata().is_ok_and(|it| !it.is_file() && !it.is_dir()) {
             let file = File::options().write(true).open(path);
-            file.map(|file| Self::Direct(Box::new(tokio::fs::File::from_std(file))))
+            file.map(|file| Self::Direct(tokio::fs::File::from_std(file)))
         } else {
             Replacement::create(path).map(Self::File)
         };
@@ -101,8 +113,18 @@ impl Output {
     pub(crate) fn writer(&mut self) -> &mut (dyn AsyncWrite + Unpin) {
         match self {
             Self::File(file) => file,
+            Self::Standard(writer) => writer,
             Self::Direct(writer) => writer,
         }
+    }
+
+    /// Writes all there is, and commits it. A terminal is given it as text.
+    pub(crate) async fn put(mut self, content: &[u8]) -> anyhow::Result<()> {
+        let is_terminal = matches!(self, Self::Standard(_)) && io::stdout().is_terminal();
+        let text = is_terminal.then(|| escape_lines(&String::from_utf8_lossy(content)));
+        let written = self.writer().write_all(text.as_ref().map_or(content, String::as_bytes));
+        written.await.context("cannot write the result")?;
+        self.commit().await
     }
 
     pub(crate) async fn commit(self) -> anyhow::Result<()> {
@@ -112,7 +134,7 @@ impl Output {
                 // The node goes on answering while a large file reaches the disk.
                 tokio::task::spawn_blocking(|| file.commit()).await?.context(failure)
             }
-            Self::Direct(mut writer) => Ok(writer.flush().await?),
+            mut other => Ok(other.writer().flush().await?),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! `olcb`: lists, watches and decodes OpenLCB (LCC) networks.
+//! `olcb`: lists, watches, decodes and configures OpenLCB (LCC) networks.
 
 mod board;
 mod capture;
@@ -8,7 +8,10 @@ mod explain;
 mod files;
 mod layout;
 mod link;
+mod listing;
 mod progress;
+mod remote;
+mod settings;
 mod table;
 mod target;
 mod text;
@@ -20,9 +23,16 @@ use clap::Parser;
 
 use crate::commands::Command;
 
-/// Lists, watches and decodes OpenLCB (LCC) networks
+const EXAMPLES: &str = "Examples:
+  olcb nodes --sim
+  olcb config show \"Yard throat\" --sim
+  olcb monitor --connect localhost
+
+The exit code is 0 on success, 1 on failure and 2 on wrong usage.";
+
+/// Lists, watches, decodes and configures OpenLCB (LCC) networks
 #[derive(Parser)]
-#[command(name = "olcb", version)]
+#[command(name = "olcb", version, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -56,4 +66,39 @@ fn run(command: Command) -> anyhow::Result<()> {
 
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error.downcast_ref::<io::Error>().is_some_and(|error| error.kind() == io::ErrorKind::BrokenPipe)
+}
+
+#[cfg(test)]
+mod tests {
+    use clap::CommandFactory;
+
+    use super::*;
+
+    /// The words of a command line, up to any redirection.
+    fn words(line: &str) -> Vec<&str> {
+        let parts = line.split(" > ").next().unwrap().split('"').enumerate();
+        let split = |(index, part)| match index % 2 {
+            0 => str::split_whitespace(part).collect(),
+            _ => vec![part],
+        };
+        parts.flat_map(split).collect()
+    }
+
+    #[test]
+    fn every_command_has_examples_that_are_valid() {
+        Cli::command().debug_assert();
+        let mut commands = vec![Cli::command()];
+        while let Some(command) = commands.pop() {
+            let help = command.get_after_help().map(ToString::to_string).unwrap_or_default();
+            let examples: Vec<_> = help.lines().filter(|it| it.starts_with("  olcb ")).collect();
+            assert!(!examples.is_empty(), "{} has none", command.get_name());
+            for example in examples {
+                assert_eq!(
+                    Cli::try_parse_from(words(example)).err().map(|it| it.to_string()),
+                    None
+                );
+            }
+            commands.extend(command.get_subcommands().cloned());
+        }
+    }
 }

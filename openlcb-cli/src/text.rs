@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use openlcb_message::Protocols;
+use openlcb_node::event::Validity;
 
 /// Whether `c` could move the cursor, break the line, or reorder what stands around it.
 pub(crate) fn is_unsafe(c: char) -> bool {
@@ -21,6 +22,12 @@ pub(crate) fn escape(text: &str) -> Cow<'_, str> {
     text.chars()
         .for_each(|c| if is_unsafe(c) { out.extend(c.escape_default()) } else { out.push(c) });
     out.into()
+}
+
+/// As [`escape`], for a whole document, which keeps its lines and tabs.
+pub(crate) fn escape_lines(text: &str) -> String {
+    let line = |line: &str| line.split('\t').map(escape).collect::<Vec<_>>().join("\t") + "\n";
+    text.lines().map(line).collect()
 }
 
 /// Appends `text` for a terminal, between quotes that it cannot close.
@@ -124,4 +131,12 @@ pub(crate) fn protocol_names(protocols: Protocols) -> Vec<String> {
         names.push(format!("0x{:01$X}", 1_u64 << (bit - 8 * unused), 2 * (8 - unused)));
     }
     names
+}
+
+pub(crate) const fn validity_name(validity: Validity) -> &'static str {
+    match validity {
+        Validity::Valid => "valid",
+        Validity::Invalid => "invalid",
+        Validity::Unknown => "unknown",
+    }
 }

@@ -13,11 +13,16 @@ use crate::text::escape;
 /// How many bad frames are named one by one.
 const MOST_WARNINGS: u64 = 20;
 
+const EXAMPLES: &str = "Examples:
+  olcb decode capture.txt
+  olcb decode candump.log --format mermaid > diagram.mmd";
+
 /// Explains a capture, message by message
 ///
 /// It reads GridConnect text (alone, annotated, or in a hub's log), the output and the log files of
 /// candump, and JMRI's monitor with "Show raw data" on. It finds the format and the encoding itself.
 #[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// The capture; standard input if it is "-" or left out
     file: Option<PathBuf>,

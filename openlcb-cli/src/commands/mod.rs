@@ -1,10 +1,17 @@
 //! One file a command.
 
+mod cdi;
+mod completions;
+mod config;
 mod decode;
+mod event;
+mod events;
 mod hub;
+mod memory;
 mod monitor;
 mod node;
 mod nodes;
+mod restart;
 mod stream;
 
 #[derive(Debug, clap::Subcommand)]
@@ -14,7 +21,14 @@ pub(crate) enum Command {
     Monitor(monitor::Args),
     Decode(decode::Args),
     Hub(hub::Args),
+    Event(event::Args),
+    Events(events::Args),
+    Config(config::Args),
+    Cdi(cdi::Args),
+    Memory(memory::Args),
+    Restart(restart::Args),
     Stream(stream::Args),
+    Completions(completions::Args),
 }
 
 impl Command {
@@ -25,7 +39,14 @@ impl Command {
             Self::Monitor(args) => monitor::run(args).await,
             Self::Decode(args) => decode::run(args),
             Self::Hub(args) => hub::run(args).await,
+            Self::Event(args) => event::run(args).await,
+            Self::Events(args) => events::run(args).await,
+            Self::Config(args) => config::run(args).await,
+            Self::Cdi(args) => cdi::run(args).await,
+            Self::Memory(args) => memory::run(args).await,
+            Self::Restart(args) => restart::run(args).await,
             Self::Stream(args) => stream::run(args).await,
+            Self::Completions(args) => completions::run(&args),
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use anyhow::bail;
-use openlcb_net::{NodeSummary, Traffic};
+use openlcb_net::{Client, NodeSummary, Traffic};
 use openlcb_node::BrowseError;
 use openlcb_snip::Field;
 use serde_json::json;
@@ -24,14 +24,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
-    let nodes = args.client.run(async |client| {
-        let nodes = client.nodes().await?;
-        if nodes.is_empty() {
-            bail!("no nodes: {}", diagnose(client.runner().traffic()));
-        }
-        Ok(nodes)
-    });
-    let nodes = nodes.await?;
+    let nodes = args.client.run(find).await?;
     let mut out = io::stdout().lock();
     if args.json {
         nodes.iter().try_for_each(|node| write_json(&mut out, &to_json(node)))?;
@@ -39,6 +32,15 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         to_table(&nodes).write(&mut out)?;
     }
     Ok(out.flush()?)
+}
+
+/// Every node, or what to look at if there is none.
+pub(super) async fn find(client: &Client) -> anyhow::Result<Vec<NodeSummary>> {
+    let nodes = client.nodes().await?;
+    if nodes.is_empty() {
+        bail!("no nodes: {}", diagnose(client.runner().traffic()));
+    }
+    Ok(nodes)
 }
 
 fn diagnose(traffic: Traffic) -> &'static str {

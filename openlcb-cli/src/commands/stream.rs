@@ -37,6 +37,7 @@ enum Direction {
 
 /// Sends a file to a node
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  olcb stream send Inbox original.bin --connect localhost")]
 struct Send {
     /// A Node ID or a user name
     node: Target,
@@ -55,6 +56,7 @@ struct Send {
 
 /// Waits for one stream of any content, and saves it if it arrives whole
 #[derive(Debug, clap::Args)]
+#[command(after_help = "Example:\n  olcb stream receive copy.bin --connect localhost --name Inbox")]
 struct Receive {
     /// The file; "-" is standard output
     file: PathBuf,

@@ -1,12 +1,28 @@
-//! The Event ID of any message whose MTI says that it has one (Message Network 3.1.1).
+//! The messages of Event Transport, and any other whose MTI says that it has an Event ID (Message
+//! Network 3.1.1).
 
 use openlcb_core::EventId;
+use openlcb_message::Message;
+use openlcb_node::event::{EventMessage, well_known};
 
 use super::{Fields, Value};
+use crate::text::validity_name;
 
-pub(super) fn read<'a>(payload: &'a [u8], fields: &mut Fields<'a>) -> bool {
-    let Some((id, data)) = payload.split_first_chunk() else { return false };
-    fields.push("event_id", Value::EventId(EventId::new(*id)));
+pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> bool {
+    let Some((id, data)) = message.into_payload().split_first_chunk() else { return false };
+    let (id, parsed) = (EventId::new(*id), EventMessage::parse(message));
+    if let Ok(EventMessage::RangeIdentified(_, range)) = parsed {
+        fields.push("event_id", Value::EventId(range.first()));
+        fields.push("last_event_id", Value::EventId(range.last()));
+    } else {
+        fields.push("event_id", Value::EventId(id));
+        if let Some(name) = well_known::name(id) {
+            fields.push("well_known", Value::Name(name));
+        }
+    }
+    if let Ok(EventMessage::Identified(_, _, validity)) = parsed {
+        fields.push("validity", Value::Name(validity_name(validity)));
+    }
     fields.push_bytes("data", data);
     true
 }

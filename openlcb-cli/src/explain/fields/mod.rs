@@ -6,6 +6,7 @@
 pub(super) mod control;
 mod datagram;
 mod event;
+mod memory;
 mod network;
 mod snip;
 mod stream;
@@ -23,9 +24,10 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
     let payload = message.into_payload();
     match message.mti() {
         Mti::SIMPLE_NODE_INFORMATION_REPLY => snip::read(payload, fields),
+        Mti::DATAGRAM => memory::read(payload, fields),
         Mti::DATAGRAM_RECEIVED_OK => datagram::read_ok(payload, fields),
         Mti::DATAGRAM_REJECTED => datagram::read_rejected(payload, fields),
-        mti if mti.has_event() => event::read(payload, fields),
+        mti if mti.has_event() => event::read(message, fields),
         _ => stream::read(message, fields) || network::read(message, fields),
     }
 }
@@ -45,8 +47,12 @@ impl<'a> Fields<'a> {
     }
 
     fn push_error(&mut self, code: ErrorCode) {
+        self.push_error_as(code, code.meaning());
+    }
+
+    fn push_error_as(&mut self, code: ErrorCode, meaning: Option<&'static str>) {
         self.push("error_code", Value::Hex(code.bits().into(), 4));
-        self.push("error", code.meaning().map_or(Value::Unknown, Value::Name));
+        self.push("error", meaning.map_or(Value::Unknown, Value::Name));
         self.push("temporary", Value::Bool(code.is_temporary()));
     }
 

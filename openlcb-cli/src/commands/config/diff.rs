@@ -1,0 +1,104 @@
+//! `olcb config diff`: compares settings.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use openlcb_cdi::{Backup, Cdi, Value};
+
+use crate::link::ClientArgs;
+use crate::listing::ListArgs;
+use crate::remote::{Remote, TransportArgs};
+use crate::settings::{self, BackupFile, Difference, EncodingArgs};
+
+const EXAMPLES: &str = "Examples:
+  olcb config diff \"Yard throat\" yard.txt --sim
+  olcb config diff --cdi board.xml march.txt april.txt";
+
+/// Lists the settings that differ between a node and a backup, or between two backups
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A Node ID or a user name; with --cdi, a backup
+    old: OsString,
+    /// A backup; "-" is standard input
+    new: PathBuf,
+    /// Compare two backups without a network, by this CDI
+    #[arg(long, value_name = "FILE")]
+    cdi: Option<PathBuf>,
+    /// Fail if any setting differs
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+    #[command(flatten)]
+    list: ListArgs,
+    #[command(flatten)]
+    transport: TransportArgs,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+pub(super) async fn run(args: Args) -> anyhow::Result<()> {
+    let file = BackupFile::load(&args.new, &args.encoding).await?;
+    let count = match &args.cdi {
+        Some(cdi) => args.with_backup(cdi, &file).await?,
+        None => args.with_node(&file).await?,
+    };
+    ensure!(count == 0 || !args.check, "settings that differ: {count}");
+    tracing::info!("settings that differ: {count}");
+    Ok(())
+}
+
+impl Args {
+    async fn with_backup(&self, cdi: &Path, file: &BackupFile) -> anyhow::Result<usize> {
+        let cdi = settings::load_cdi(cdi).await?;
+        let old_file = BackupFile::load(self.old.as_ref(), &self.encoding).await?;
+        let (old, new) = (old_file.parse(&cdi)?, file.parse(&cdi)?);
+        let count = self.print(&cdi, &old, &new)?;
+        old_file.report(old.problems()).and(file.report(new.problems())).map(|()| count)
+    }
+
+    async fn with_node(&self, file: &BackupFile) -> anyhow::Result<usize> {
+        let read = self.client.run(async |client| {
+            let node = self.old.to_string_lossy().parse()?;
+            let remote = Remote::find(client, &node, self.transport).await?;
+            let cdi = remote.cdi().await?;
+            let image = remote.read(&cdi, &super::settings_of(&cdi)).await?;
+            Ok((cdi, image))
+        });
+        let (cdi, image) = read.await?;
+        let new = file.parse(&cdi)?;
+        let count = self.print(&cdi, &Backup::from_partial_image(&cdi, &image), &new)?;
+        // The node settles some doubts about a line, and a forbidden value is only a difference.
+        let restore = new.restore(&image);
+        let mut problems = restore.changes().err().unwrap_or_default().to_vec();
+        problems.retain(|problem| new.problems().contains(problem));
+        file.report(&problems).map(|()| count)
+    }
+
+    fn print(&self, cdi: &Cdi, old: &Backup<'_>, new: &Backup<'_>) -> anyhow::Result<usize> {
+        let fields = cdi.fields().iter();
+        let rows: Vec<_> = fields
+            .filter(|field| !is_same(old.get(field), new.get(field)))
+            .map(|field| Difference {
+                field,
+                old: old.get(field).cloned(),
+                new: new.get(field).cloned(),
+            })
+            .collect();
+        self.list.print(&rows)?;
+        Ok(rows.len())
+    }
+}
+
+/// JMRI saves bytes that are not UTF-8 as U+FFFD, as those of an erased memory.
+fn is_same(old: Option<&Value>, new: Option<&Value>) -> bool {
+    match (old, new) {
+        (Some(Value::String(old)), Some(Value::String(new))) => {
+            let saved_as = |held, saved: &[u8]| String::from_utf8_lossy(held).as_bytes() == saved;
+            old == new || saved_as(old, new) || saved_as(new, old)
+        }
+        _ => old == new,
+    }
+}

@@ -1,0 +1,95 @@
+//! `olcb config show`: lists settings.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::ensure;
+use openlcb_cdi::{Cdi, Field, Value};
+
+use crate::link::ClientArgs;
+use crate::listing::ListArgs;
+use crate::remote::{Remote, TransportArgs};
+use crate::settings::{self, BackupFile, EncodingArgs, Setting};
+use crate::target::Target;
+use crate::text::escape;
+
+const EXAMPLES: &str = "Examples:
+  olcb config show \"Yard throat\" --sim
+  olcb config show \"Yard throat\" --sim --match \"line(0)\" --json
+  olcb config show --cdi board.xml --backup yard.txt --csv > yard.csv";
+
+/// Lists the settings of a node, or those in a backup
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    /// A Node ID or a user name
+    #[arg(required_unless_present = "cdi", conflicts_with_all = ["cdi", "backup", "encoding"])]
+    node: Option<Target>,
+    /// Work without a network, from this CDI
+    #[arg(long, value_name = "FILE")]
+    cdi: Option<PathBuf>,
+    /// Take the values from this backup
+    #[arg(long, value_name = "FILE", requires = "cdi")]
+    backup: Option<PathBuf>,
+    /// Only the settings whose key contains this, in either case
+    #[arg(long = "match", value_name = "TEXT")]
+    pattern: Option<String>,
+    #[command(flatten)]
+    encoding: EncodingArgs,
+    #[command(flatten)]
+    list: ListArgs,
+    #[command(flatten)]
+    transport: TransportArgs,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+pub(super) async fn run(args: Args) -> anyhow::Result<()> {
+    match (&args.node, &args.cdi) {
+        (Some(node), _) => args.show_node(node).await,
+        (None, Some(cdi)) => args.show_files(cdi).await,
+        (None, None) => Err(crate::UsageError("give a NODE, or --cdi FILE".into()).into()),
+    }
+}
+
+impl Args {
+    async fn show_node(&self, node: &Target) -> anyhow::Result<()> {
+        let read = self.client.run(async |client| {
+            let remote = Remote::find(client, node, self.transport).await?;
+            let cdi = remote.cdi().await?;
+            let image = remote.read(&cdi, &self.choose(&cdi)?).await?;
+            Ok((cdi, image))
+        });
+        let (cdi, image) = read.await?;
+        let unread = self.print(&cdi, |field| image.value(field))?;
+        ensure!(unread == 0, "the node did not give {unread} of the settings in its CDI");
+        Ok(())
+    }
+
+    async fn show_files(&self, cdi: &Path) -> anyhow::Result<()> {
+        let cdi = settings::load_cdi(cdi).await?;
+        let Some(path) = &self.backup else { return self.print(&cdi, |_| None).map(drop) };
+        let file = BackupFile::load(path, &self.encoding).await?;
+        let backup = file.parse(&cdi)?;
+        self.print(&cdi, |field| backup.get(field).cloned())?;
+        file.report(backup.problems())
+    }
+
+    fn choose<'a>(&self, cdi: &'a Cdi) -> anyhow::Result<Vec<&'a Field>> {
+        let mut fields = super::settings_of(cdi);
+        if let Some(pattern) = &self.pattern {
+            let lower = pattern.to_lowercase();
+            fields.retain(|field| field.key().to_lowercase().contains(&lower));
+            let pattern = escape(pattern);
+            ensure!(!fields.is_empty(), "no key contains \"{pattern}\"; leave out --match");
+        }
+        Ok(fields)
+    }
+
+    /// Returns how many settings have no value.
+    fn print(&self, cdi: &Cdi, value: impl Fn(&Field) -> Option<Value>) -> anyhow::Result<usize> {
+        let fields = self.choose(cdi)?.into_iter();
+        let rows: Vec<_> = fields.map(|field| Setting { field, value: value(field) }).collect();
+        self.list.print(&rows)?;
+        Ok(rows.iter().filter(|row| row.value.is_none()).count())
+    }
+}

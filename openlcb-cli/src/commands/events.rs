@@ -1,0 +1,118 @@
+//! `olcb events`: lists producers and consumers.
+
+use std::collections::BTreeMap;
+
+use openlcb_net::{Client, Identified};
+use openlcb_node::event::{Role, well_known};
+use openlcb_snip::Field;
+use serde_json::json;
+
+use crate::link::ClientArgs;
+use crate::listing::{ListArgs, Row};
+use crate::target::Target;
+use crate::text::validity_name;
+
+const EXAMPLES: &str = "Examples:
+  olcb events --sim
+  olcb events \"Yard throat\" --sim --csv > events.csv";
+
+/// Lists who produces and consumes which events
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// A Node ID or a user name [default: every node]
+    node: Option<Target>,
+    #[command(flatten)]
+    list: ListArgs,
+    #[command(flatten)]
+    client: ClientArgs,
+}
+
+struct Entry {
+    answer: Identified,
+    user_name: Option<String>,
+}
+
+pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
+    let entries = args.client.run(async |client| survey(client, args.node.as_ref()).await).await?;
+    if entries.is_empty() {
+        tracing::info!("no producer or consumer answered");
+    }
+    Ok(args.list.print(&entries)?)
+}
+
+async fn survey(client: &Client, node: Option<&Target>) -> anyhow::Result<Vec<Entry>> {
+    let (answers, names) = if let Some(node) = node {
+        let id = node.resolve(client).await?;
+        let answers = client.identify_events(Some(id)).await?;
+        let info = client.info(id).await.ok();
+        let name = info.and_then(|info| Some(info.get(Field::UserName)?.to_string()));
+        (answers, BTreeMap::from([(id, name)]))
+    } else {
+        let nodes = super::nodes::find(client).await?;
+        let names = nodes.iter().map(|node| (node.id(), node.text(Field::UserName)));
+        (client.identify_events(None).await?, names.collect())
+    };
+    let name = |answer: Identified| names.get(&answer.node_id?)?.clone();
+    Ok(answers.into_iter().map(|answer| Entry { answer, user_name: name(answer) }).collect())
+}
+
+impl Entry {
+    fn role(&self) -> &'static str {
+        match self.answer.role {
+            Role::Producer => "producer",
+            Role::Consumer => "consumer",
+        }
+    }
+
+    fn is_range(&self) -> bool {
+        self.answer.events.bits() > 0
+    }
+
+    fn meaning(&self) -> Option<&'static str> {
+        well_known::name(self.answer.events.first()).filter(|_| !self.is_range())
+    }
+
+    fn alias(&self) -> Option<String> {
+        Some(self.answer.peer.alias()?.to_string())
+    }
+}
+
+impl Row<6> for Entry {
+    const HEADINGS: [&str; 6] = ["EVENT", "ROLE", "VALIDITY", "NODE ID", "NAME", "MEANING"];
+    const CSV_KEYS: &[&str] = &[
+        "event_id",
+        "last_event_id",
+        "role",
+        "validity",
+        "node_id",
+        "alias",
+        "user_name",
+        "well_known",
+    ];
+
+    fn cells(&self) -> [String; 6] {
+        let node = self.answer.node_id.map(|id| id.to_string());
+        [
+            self.answer.events.to_string(),
+            self.role().into(),
+            validity_name(self.answer.validity).into(),
+            node.or_else(|| Some(format!("(alias {})", self.alias()?))).unwrap_or_default(),
+            self.user_name.clone().unwrap_or_default(),
+            self.meaning().unwrap_or_default().into(),
+        ]
+    }
+
+    fn object(&self) -> serde_json::Value {
+        json!({
+            "event_id": self.answer.events.first().to_string(),
+            "last_event_id": self.is_range().then(|| self.answer.events.last().to_string()),
+            "role": self.role(),
+            "validity": validity_name(self.answer.validity),
+            "node_id": self.answer.node_id.map(|id| id.to_string()),
+            "alias": self.alias(),
+            "user_name": self.user_name,
+            "well_known": self.meaning(),
+        })
+    }
+}
