@@ -2,11 +2,11 @@
 
 use anyhow::{Context, bail};
 use indicatif::ProgressBar;
-use openlcb_cdi::{Cdi, Change, Field, Image};
+use openlcb_cdi::{Cdi, Change, Field, Image, Kind};
 use openlcb_net::{Client, Error, RemoteMemory};
-use openlcb_node::NodeId;
 use openlcb_node::datagram::DatagramError;
 use openlcb_node::memory::{CDI, Location, MemoryError, SpaceInfo, Transport};
+use openlcb_node::{NodeId, Protocols};
 
 use crate::target::Target;
 use crate::text::escape;
@@ -44,7 +44,12 @@ impl Remote {
     ) -> anyhow::Result<Self> {
         let id = node.resolve(client).await?;
         client.locate(id).await.context("cannot find the node; see `olcb nodes`")?;
+        let lacks_streams = |protocols: Protocols| !protocols.contains(Protocols::STREAM);
         let transport = match args.transport {
+            // This spares the node the question for its options.
+            Choice::Auto if client.protocols(id).await.is_ok_and(lacks_streams) => {
+                Transport::Datagrams
+            }
             Choice::Auto => Transport::Automatic,
             Choice::Datagram => Transport::Datagrams,
             Choice::Stream => Transport::Stream,
@@ -83,27 +88,26 @@ impl Remote {
         let total = plan.iter().map(|span| u64::from(span.size())).sum();
         let memory = self.memory(&progress::bytes("reading", Some(total)));
         let (mut image, mut refusal) = (Image::new(), None);
-        let mut read_into = async |image: &mut Image, space, address, size| {
-            match memory.read(Location::new(space, address), size).await {
-                Ok(bytes) => image.insert(space, address, &bytes),
-                Err(error) if is_refusal(&error) => refusal = Some(error),
-                Err(error) => return Err(error).context("cannot read the settings; try again"),
-            }
-            Ok(())
-        };
+        let failure = "cannot read the settings; try again";
         for span in plan {
-            read_into(&mut image, span.space(), span.address(), span.size()).await?;
+            match memory.read(Location::new(span.space(), span.address()), span.size()).await {
+                Ok(bytes) => image.insert(span.space(), span.address(), &bytes),
+                Err(error) if is_refusal(&error) => {}
+                Err(error) => return Err(error).context(failure),
+            }
         }
         // The node may have stopped at a gap between fields, or at only one of them.
-        let mut is_whole = true;
         for field in fields.iter().filter(|field| field.kind().has_value()) {
             if image.value(field).is_none() {
-                read_into(&mut image, field.space(), field.address(), field.size()).await?;
-                is_whole &= image.value(field).is_some();
+                match read_alone(&memory, field).await {
+                    Ok(bytes) => image.insert(field.space(), field.address(), &bytes),
+                    Err(error) if is_refusal(&error) => _ = refusal.get_or_insert(error),
+                    Err(error) => return Err(error).context(failure),
+                }
             }
         }
         drop(memory);
-        if let Some(error) = refusal.filter(|_| !is_whole) {
+        if let Some(error) = refusal {
             tracing::warn!("{:#}", anyhow::Error::new(error));
         }
         Ok(image)
@@ -166,6 +170,18 @@ impl Remote {
             }
             result => result.context("Update Complete failed; the node may need `olcb restart`"),
         }
+    }
+}
+
+/// In its ACDI spaces, OpenLcbCLib gives a string up to its NUL and refuses the addresses after it.
+async fn read_alone(memory: &RemoteMemory, field: &Field) -> Result<Vec<u8>, Error> {
+    let at = Location::new(field.space(), field.address());
+    match memory.read(at, field.size()).await {
+        Err(error) if is_refusal(&error) && field.kind() == Kind::String => {
+            let text = memory.read_text(at, field.size().saturating_sub(1)).await;
+            text.map(|text| [&text[..], &[0]].concat()).or(Err(error))
+        }
+        result => result,
     }
 }
 

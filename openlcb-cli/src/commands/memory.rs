@@ -115,7 +115,7 @@ async fn read(args: Read) -> anyhow::Result<()> {
         let bar = progress::bytes("reading", Some(len.into()));
         let data = remote.memory(&bar).read(at, len).await.context("cannot read")?;
         ensure!(!data.is_empty(), "the node has nothing at {at}; check the space and the address");
-        if data.len() < len as usize {
+        if args.length.is_some() && data.len() < len as usize {
             bar.suspend(|| tracing::warn!("the space ends after {} of {len} bytes", data.len()));
         }
         Ok((remote.id(), data))
