@@ -110,6 +110,10 @@ impl Output {
         output.with_context(|| format!("cannot write {}", name(path)))
     }
 
+    pub(crate) fn is_terminal(&self) -> bool {
+        matches!(self, Self::Standard(_)) && io::stdout().is_terminal()
+    }
+
     pub(crate) fn writer(&mut self) -> &mut (dyn AsyncWrite + Unpin) {
         match self {
             Self::File(file) => file,
@@ -120,8 +124,7 @@ impl Output {
 
     /// Writes all there is, and commits it. A terminal is given it as text.
     pub(crate) async fn put(mut self, content: &[u8]) -> anyhow::Result<()> {
-        let is_terminal = matches!(self, Self::Standard(_)) && io::stdout().is_terminal();
-        let text = is_terminal.then(|| escape_lines(&String::from_utf8_lossy(content)));
+        let text = self.is_terminal().then(|| escape_lines(&String::from_utf8_lossy(content)));
         let written = self.writer().write_all(text.as_ref().map_or(content, String::as_bytes));
         written.await.context("cannot write the result")?;
         self.commit().await

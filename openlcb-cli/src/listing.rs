@@ -68,6 +68,9 @@ fn to_csv<const N: usize, R: Row<N>>(rows: &[R]) -> io::Result<Vec<u8>> {
         csv.write_record(R::CSV_KEYS.iter().map(|key| match object.get(key) {
             None | Some(Value::Null) => String::new(),
             Some(Value::String(text)) => defuse(text),
+            Some(Value::Array(words)) => {
+                defuse(&words.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "))
+            }
             Some(other) => other.to_string(),
         }))?;
     }

@@ -72,5 +72,5 @@ fn restart_reboots_once() {
     bench.succeed(&["restart", ID]);
     bench.succeed(&["memory", "read", ID, "config"]);
     assert_eq!(bench.calls(), [Reboot]);
-    bench.fail(&["restart", "02.01.0D.00.00.02"], &["cannot find the node"]);
+    bench.fail(&["restart", "02.01.0D.00.00.02"], &["no node with that ID answers"]);
 }

@@ -95,3 +95,14 @@ fn mistakes_name_their_cause() {
     let closed = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
     fail(&["nodes", "--connect", &closed], 1, "cannot open 127.0.0.1");
 }
+
+#[test]
+fn nodes_are_listed_in_csv() {
+    let csv = running::succeed(&["nodes", "--sim=1", "--csv"]);
+    let [header, row] = csv.lines().collect::<Vec<_>>().try_into().unwrap();
+    assert!(header.starts_with(r#""node_id","alias","protocols","manufacturer","#), "{header}");
+    assert!(
+        row.starts_with(r#""02.01.0D.51.00.01","#) && row.contains(",\"datagram stream "),
+        "{row}"
+    );
+}

@@ -1,7 +1,5 @@
 //! `olcb nodes`: lists the network.
 
-use std::io::{self, Write};
-
 use anyhow::bail;
 use openlcb_net::{Client, NodeSummary, Traffic};
 use openlcb_node::BrowseError;
@@ -9,29 +7,22 @@ use openlcb_snip::Field;
 use serde_json::json;
 
 use crate::link::ClientArgs;
-use crate::table::Table;
-use crate::text::{protocol_names, write_json};
+use crate::listing::{ListArgs, Row};
+use crate::text::protocol_names;
 
 /// Lists every node with its names and protocols
 #[derive(Debug, clap::Args)]
 #[command(after_help = "Examples:\n  olcb nodes --sim\n  olcb nodes --connect localhost --json")]
 pub(crate) struct Args {
-    /// Print one object a line
-    #[arg(long)]
-    json: bool,
+    #[command(flatten)]
+    list: ListArgs,
     #[command(flatten)]
     client: ClientArgs,
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let nodes = args.client.run(find).await?;
-    let mut out = io::stdout().lock();
-    if args.json {
-        nodes.iter().try_for_each(|node| write_json(&mut out, &to_json(node)))?;
-    } else {
-        to_table(&nodes).write(&mut out)?;
-    }
-    Ok(out.flush()?)
+    Ok(args.list.print(&nodes)?)
 }
 
 /// Every node, or what to look at if there is none.
@@ -69,40 +60,52 @@ fn alias(node: &NodeSummary) -> Option<String> {
     Some(node.peer()?.alias()?.to_string())
 }
 
-fn to_json(node: &NodeSummary) -> serde_json::Value {
-    json!({
-        "node_id": node.id().to_string(),
-        "alias": alias(node),
-        "protocols": node.protocols().ok().map(protocol_names),
-        "manufacturer": node.text(Field::Manufacturer),
-        "model": node.text(Field::Model),
-        "hardware_version": node.text(Field::HardwareVersion),
-        "software_version": node.text(Field::SoftwareVersion),
-        "user_name": node.text(Field::UserName),
-        "user_description": node.text(Field::UserDescription),
-        "snip": snip_status(node),
-    })
-}
+impl Row<7> for NodeSummary {
+    const HEADINGS: [&str; 7] =
+        ["NODE ID", "ALIAS", "NAME", "MANUFACTURER", "MODEL", "VERSION", "PROTOCOLS"];
+    const CSV_KEYS: &[&str] = &[
+        "node_id",
+        "alias",
+        "protocols",
+        "manufacturer",
+        "model",
+        "hardware_version",
+        "software_version",
+        "user_name",
+        "user_description",
+        "snip",
+    ];
 
-fn to_table(nodes: &[NodeSummary]) -> Table<7> {
-    let mut table =
-        Table::new(["NODE ID", "ALIAS", "NAME", "MANUFACTURER", "MODEL", "VERSION", "PROTOCOLS"]);
-    for node in nodes {
-        let text = |field| node.text(field).unwrap_or_default();
-        let name = match snip_status(node) {
+    fn cells(&self) -> [String; 7] {
+        let text = |field| self.text(field).unwrap_or_default();
+        let name = match snip_status(self) {
             "partial" => format!("{} (partial)", text(Field::UserName)).trim_start().into(),
             "no_reply" => "(no reply)".into(),
             _ => text(Field::UserName),
         };
-        table.push([
-            node.id().to_string(),
-            alias(node).unwrap_or_default(),
+        [
+            self.id().to_string(),
+            alias(self).unwrap_or_default(),
             name,
             text(Field::Manufacturer),
             text(Field::Model),
             text(Field::SoftwareVersion),
-            node.protocols().map_or("(no reply)".into(), |flags| protocol_names(flags).join(" ")),
-        ]);
+            self.protocols().map_or("(no reply)".into(), |flags| protocol_names(flags).join(" ")),
+        ]
     }
-    table
+
+    fn object(&self) -> serde_json::Value {
+        json!({
+            "node_id": self.id().to_string(),
+            "alias": alias(self),
+            "protocols": self.protocols().ok().map(protocol_names),
+            "manufacturer": self.text(Field::Manufacturer),
+            "model": self.text(Field::Model),
+            "hardware_version": self.text(Field::HardwareVersion),
+            "software_version": self.text(Field::SoftwareVersion),
+            "user_name": self.text(Field::UserName),
+            "user_description": self.text(Field::UserDescription),
+            "snip": snip_status(self),
+        })
+    }
 }

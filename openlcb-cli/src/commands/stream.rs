@@ -11,8 +11,8 @@ use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 
 use crate::files::{self, Output};
 use crate::link::ClientArgs;
-use crate::progress;
 use crate::target::Target;
+use crate::{UsageError, progress};
 
 const TIMEOUT: Duration = Duration::from_secs(10);
 /// A sender may follow its stream with a question, to learn that all has arrived.
@@ -85,6 +85,10 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         }
         Direction::Receive(args) => {
             let output = Output::create(&args.file)?;
+            if output.is_terminal() {
+                let advice = "a stream's bytes could upset the terminal; name a file, or pipe them";
+                return Err(UsageError(advice.into()).into());
+            }
             let work = async |client: &Client| receive(client, &args, output).await;
             args.client.run_named(args.name.as_deref().unwrap_or_default(), work).await
         }
