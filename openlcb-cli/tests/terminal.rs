@@ -1,5 +1,6 @@
 //! What reaches a terminal.
-#![cfg(all(test, target_os = "linux"))]
+#![cfg(test)]
+#![cfg(target_os = "linux")]
 
 mod running;
 
@@ -8,6 +9,7 @@ use std::io::Read;
 use std::process::Stdio;
 
 use running::{Background, olcb, succeed};
+use rustix::fs::{self, Mode, OFlags};
 use rustix::pty::{self, OpenptFlags};
 
 const ID: &str = "02.01.0D.51.00.01";
@@ -18,7 +20,8 @@ fn on_terminal(args: &[&str], with_log: bool) -> (i32, String) {
         pty::openpt(OpenptFlags::RDWR | OpenptFlags::NOCTTY | OpenptFlags::CLOEXEC).unwrap();
     pty::unlockpt(&screen).unwrap();
     let path = pty::ptsname(&screen, Vec::new()).unwrap().into_string().unwrap();
-    let open = || Stdio::from(File::options().write(true).open(&path).unwrap());
+    let flags = OFlags::WRONLY | OFlags::NOCTTY | OFlags::CLOEXEC;
+    let open = || Stdio::from(fs::open(&path, flags, Mode::empty()).unwrap());
     let log = if with_log { open() } else { Stdio::null() };
     let mut child = olcb(args).env("TERM", "xterm").stdout(open()).stderr(log).spawn().unwrap();
     let mut shown = Vec::new();
