@@ -1,0 +1,185 @@
+//! A node with every service, among peers that do anything. It sends only valid frames, and few for
+//! each input. Afterwards it answers an honest peer, and each job that it started has ended.
+#![no_main]
+
+use std::time::Duration;
+
+use openlcb_fuzz::{Choices, PEERS, Watch, frames, node_id};
+use openlcb_node::can::Alias;
+use openlcb_node::datagram::{Ack, Datagram};
+use openlcb_node::event::{Entry, EventRange};
+use openlcb_node::memory::{
+    CDI, CONFIGURATION, CdiText, Job, Location, Mapped, MemoryError, Outcome, Ram, Transport,
+};
+use openlcb_node::stream::{Accept, Open, Request, Supply};
+use openlcb_node::*;
+
+const ID: NodeId = NodeId::new([2, 1, 0x0D, 0, 0x0B, 0x87]);
+
+#[derive(Default)]
+struct App {
+    supplied: usize,
+    jobs: Vec<Handle>,
+}
+
+impl StreamHandler for App {
+    fn accept(&mut self, _: Handle, _: Peer, _: &Request) -> Result<Accept, ErrorCode> {
+        Ok(Accept::new().window(64).limit(500))
+    }
+
+    fn supply(&mut self, _: Handle, buffer: &mut [u8]) -> Supply {
+        self.supplied += 1;
+        if self.supplied.is_multiple_of(8) { Supply::End } else { Supply::Data(buffer.len()) }
+    }
+}
+
+impl DatagramHandler for App {
+    fn receive(&mut self, _: Peer, datagram: &[u8]) -> Result<Ack, ErrorCode> {
+        assert!(datagram[0] == 0x30 && datagram.len() <= Datagram::MAX_LEN);
+        Ok(Ack::DONE)
+    }
+}
+
+impl MemoryHandler for App {
+    fn finished(&mut self, job: Handle, _: Result<Outcome, MemoryError>) {
+        let place = self.jobs.iter().position(|&open| open == job);
+        self.jobs.remove(place.expect("a job ended twice"));
+    }
+}
+
+fn node() -> Node<impl Services> {
+    let mut events = Events::new(());
+    let range = EventRange::around(EventId::from_u64(0x80), 4);
+    events.table().set(0, Entry::producer(EventId::from_u64(1))).unwrap();
+    events.table().set(1, Entry::consumer(range)).unwrap();
+    Node::new(ID)
+        .with(Acdi::stored_in(Snip::new(snip::info! { model: "B" }), Ram::new([0xFF; 128])))
+        .with(Mapped::new(CONFIGURATION, Ram::new([0; 200])))
+        .with(Mapped::new(CDI, CdiText::new("<cdi/>")))
+        .with(events)
+        .with(Memory::new())
+        .with(MemoryStreams::new())
+        .with(MemoryClient::new(App::default()))
+        .with(Streams::new(App::default()))
+        .with(Datagrams::new(0x30, App::default()))
+        .with(Browser::new())
+        .with(Heartbeat::new())
+}
+
+struct Bench<S> {
+    link: CanLink<S>,
+    watch: Watch,
+    now: Instant,
+}
+
+impl<S: Services> Bench<S> {
+    fn node(&mut self) -> &mut Node<S> {
+        self.link.node_mut(ID).unwrap()
+    }
+
+    fn service<T: Service>(&mut self) -> &mut T {
+        self.node().service_mut().unwrap()
+    }
+
+    fn alias(&mut self) -> Option<u16> {
+        Some(self.node().peer()?.alias()?.get())
+    }
+
+    fn wait(&mut self, time: Duration) {
+        let end = self.now + time;
+        for _ in 0..10_000 {
+            self.watch.drain(|| self.link.poll_transmit(self.now));
+            let Some(at) = self.link.poll_deadline().filter(|&at| end.has_reached(at)) else {
+                return self.now = end;
+            };
+            if at.has_reached(self.now) {
+                self.now = at;
+            }
+            self.link.handle_timeout(self.now);
+        }
+        panic!("the timers spin");
+    }
+
+    /// Does something that an application would.
+    fn act(&mut self, choices: &mut Choices) {
+        let alias = choices.pick(&PEERS);
+        let peer = Alias::new(alias).into();
+        match choices.byte() % 8 {
+            0 => _ = self.service::<Streams<App>>().open(peer, Open::new()),
+            1 => _ = self.service::<Datagrams<App>>().send(peer, Datagram::new(&[0x30]).unwrap()),
+            2 => self.service::<Browser>().discover(),
+            3 => _ = self.service::<Browser>().info(node_id(alias)),
+            4 => _ = self.service::<Browser>().protocols(node_id(alias)),
+            5 => _ = self.service::<Events<()>>().report(EventId::from_u64(1)),
+            _ => {
+                let kind: fn(_, _) -> _ = choices.pick(&[Job::read, Job::read_text, Job::write]);
+                let by = [Transport::Automatic, Transport::Datagrams, Transport::Stream];
+                let job = kind(Location::new(CONFIGURATION, 0), choices.word() as u32 % 1024);
+                let client = self.service::<MemoryClient<App>>();
+                if let Ok(job) = client.start(peer, job.by(choices.pick(&by))) {
+                    client.handler_mut().jobs.push(job);
+                }
+            }
+        }
+    }
+
+    #[track_caller]
+    fn expect(&mut self, request: &str, mti: Mti, start: &[u8]) {
+        self.watch.messages.clear();
+        frames(request).for_each(|frame| self.link.handle_frame(&frame, self.now));
+        self.wait(Duration::ZERO);
+        let sent = &self.watch.messages;
+        let answered = sent.iter().any(|it| it.mti() == mti && it.payload().starts_with(start));
+        assert!(answered, "{request} got {sent:X?}");
+    }
+}
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let (mut choices, now) = (Choices(bytes), Instant::from_millis(u32::MAX - 2_000));
+    let mut bench = Bench { link: CanLink::new(node()), watch: Watch::default(), now };
+    let ids = [node_id(PEERS[0]), node_id(PEERS[1]), ID];
+    bench.wait(Duration::from_secs(1));
+    while !choices.is_empty() {
+        let step = choices.byte();
+        match step % 8 {
+            6 => bench.act(&mut choices),
+            7 => bench.wait(choices.pause()),
+            _ => {
+                for frame in choices.frames(bench.alias().unwrap_or(0xAAA), &ids) {
+                    bench.link.handle_frame(&frame, bench.now);
+                }
+            }
+        }
+        // Otherwise the wire has no room, perhaps in the middle of a message.
+        if step < 0xC0 {
+            bench.wait(Duration::ZERO);
+        } else if let Some(frame) = bench.link.poll_transmit(bench.now) {
+            bench.watch.check(&frame);
+        }
+    }
+
+    bench.wait(Duration::from_secs(120));
+    if bench.node().is_silenced() {
+        return assert!(bench.node().has_duplicate());
+    }
+    let ours = bench.alias().expect("the node has no alias");
+    let from = if ours == 0x789 { "788" } else { "789" };
+    let ours = format!("{ours:03X}");
+    bench.expect(&format!(":X19490{from}N;"), Mti::VERIFIED_NODE_ID, ID.as_bytes());
+    bench.expect(
+        &format!(":X19DE8{from}N0{ours};"),
+        Mti::SIMPLE_NODE_INFORMATION_REPLY,
+        b"\x04\0B",
+    );
+    bench.expect(&format!(":X19968{from}N0{ours};"), Mti::new(0x0547), &1_u64.to_be_bytes());
+    bench.expect(&format!(":X1A{ours}{from}N20430000000004;"), Mti::DATAGRAM, b" S\0\0\0\0<cdi");
+
+    // A peer may promise its reply within 2^15 seconds, for each job in turn.
+    for _ in 0..8 {
+        if bench.service::<MemoryClient<App>>().handler().jobs.is_empty() {
+            return;
+        }
+        bench.wait(Duration::from_secs(1 << 15));
+    }
+    panic!("a job never ended");
+});
