@@ -37,7 +37,7 @@ impl MemoryHandler for App {
     }
 }
 
-fn node<C: Capacity>() -> BoxedNode {
+fn node<C: Capacity>() -> Node<impl Services> {
     Node::with_capacity::<C>(ID)
         .with(Snip::with_capacity::<C>(snip::info! { model: "B" }))
         .with(Mapped::new(CDI, CdiText::new("<cdi/>")))
@@ -46,7 +46,6 @@ fn node<C: Capacity>() -> BoxedNode {
         .with(MemoryClient::new(App::default()))
         .with(Streams::with_capacity::<C>(App::default()))
         .with(Browser::new())
-        .boxed()
 }
 
 enum Link {
@@ -73,8 +72,8 @@ struct Talk {
 
 fn board_and_host() -> [Talk; 2] {
     let (board, mut host) =
-        (Box::new(CanLink::new(node::<Fixed<2>>())), Box::<HostLink>::default());
-    host.add(node::<Growing<64>>()).unwrap();
+        (Box::new(CanLink::new(node::<Fixed<2>>().boxed())), Box::<HostLink>::default());
+    host.add(node::<Growing<64>>().boxed()).unwrap();
     [(Link::Board(board), 3, 2), (Link::Host(host), 128, 64)].map(|(link, slots, entries)| {
         let mut talk = Talk { link, now: Instant::default(), slots, entries };
         talk.wait(300);
