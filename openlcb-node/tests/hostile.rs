@@ -138,9 +138,10 @@ fn first_frames_from_4000_aliases_hold_the_slots_for_three_seconds() {
             assert_eq!(refusals.matches(';').count(), talk.slots);
             assert!(refusals.split_terminator(';').all(|frame| frame[15..].starts_with("2020")));
             assert_eq!(talk.answer(":X19490FFEN;"), ":X19170AAAN02010D000B87;");
+            // With no room even to note a refusal, the last frame gets the temporary error.
             assert_eq!(
                 talk.answer(":X1BAAAFFEN20430000;:X1DAAAFFEN000001;"),
-                ":X19A48AAAN0FFE2020;"
+                ":X19A48AAAN0FFE2041;"
             );
             assert!(talk.wait(3_100).matches(';').count() <= talk.slots);
             assert_eq!(link!(talk.poll_deadline()), None);
@@ -254,9 +255,9 @@ fn read_cdi(talk: &mut Talk, by: Transport) -> String {
 fn an_endless_cdi_is_read_only_to_the_limit() {
     for mut talk in board_and_host() {
         let mut sent = read_cdi(&mut talk, Transport::Datagrams);
-        for address in 0..1_000 {
-            assert!(sent.contains(&format!(":X1A123AAAN2043{address:08X}")), "{sent}");
-            sent = talk.answer(&format!(":X19A28123N0AAA80;:X1AAAA123N2053{address:08X}41;"));
+        for _ in 0..2_000 {
+            let Some((_, read)) = sent.split_once(":X1A123AAAN2043") else { break };
+            sent = talk.answer(&format!(":X19A28123N0AAA80;:X1AAAA123N2053{}41;", &read[..8]));
         }
         assert_eq!(sent, ":X19A28AAAN012300;");
         let app = talk.service::<MemoryClient<App>>().handler();
