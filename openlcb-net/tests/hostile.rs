@@ -152,3 +152,40 @@ fn a_router_asks_nameless_senders_once_and_drops_what_they_sent() {
     assert_eq!((talk.router.dropped(), talk.router.poll_deadline()), (8_000, None));
     talk.serves_honest_nodes();
 }
+
+#[test]
+fn a_port_that_invents_nodes_leaves_room_for_those_of_others() {
+    let (mut router, now) = (Router::new(FAR, Info::EMPTY), Instant::default());
+    let [hostile, a, b] = [(); 3].map(|()| router.add_native_port(Filter::OnlyNeeded, now));
+    for id in (1..=70_000).filter_map(NodeId::from_u64) {
+        router.handle_message(hostile, datagram(id, id), now);
+    }
+    let other = NodeId::new([2, 1, 0x57, 0, 0, 3]);
+    router.handle_message(a, datagram(NEAR, NEAR), now);
+    router.handle_message(b, datagram(other, NEAR), now);
+    assert_eq!(std::iter::from_fn(|| router.poll_message(a)).last(), Some(datagram(other, NEAR)));
+}
+
+#[test]
+fn long_messages_fill_the_routers_queues_by_their_length() {
+    let long = Bytes::from(vec![0; 100_000]);
+    let absent = NodeId::new([2, 1, 0x57, 0, 0, 3]);
+    let mut talk = Talk::new();
+    let other = talk.router.add_native_port(Filter::OnlyNeeded, talk.now);
+    let reader = NodeId::new([2, 1, 0x57, 0, 0, 4]);
+    talk.router.handle_message(other, datagram(reader, reader), talk.now);
+    for (to, most_bytes) in [(absent, 2 << 20), (NEAR, 17 << 20), (reader, 17 << 20)] {
+        let before = talk.router.dropped();
+        for _ in 0..1_000 {
+            let message = datagram(FAR, to).map(|_| long.clone());
+            talk.router.handle_message(talk.native, message, talk.now);
+        }
+        let kept = 1_000 - (talk.router.dropped() - before) as usize;
+        assert!(kept > 0 && kept * long.len() <= most_bytes, "{kept} for {to}");
+    }
+    assert!(talk.router.is_congested(talk.can) && talk.router.is_congested(other));
+    talk.wait(3_100);
+    while talk.router.poll_message(other).is_some() {}
+    assert!(!talk.router.is_congested(talk.can) && !talk.router.is_congested(other));
+    talk.serves_honest_nodes();
+}
