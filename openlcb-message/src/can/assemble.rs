@@ -119,7 +119,7 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
 
     /// Gives up a message whose next frame is overdue. Call it until it returns `None`.
     pub fn poll_expired(&mut self, now: Instant) -> Option<Fault<'_>> {
-        for place in (0..2 * SLOTS).rev() {
+        for place in 0..2 * SLOTS {
             let Entry { key, deadline, .. } = *self.entries.as_flattened().get(place)?;
             if key.is_some() && now.has_reached(deadline) {
                 self.set(place, &Key::NONE);
