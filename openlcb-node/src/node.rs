@@ -10,7 +10,7 @@ use openlcb_mti::Mti;
 use crate::capacity::Table;
 use crate::context::Directory;
 use crate::counters::Counters;
-use crate::reply::{Reply, unwanted};
+use crate::reply::{Reply, is_failure, unwanted};
 use crate::round::{Call, Round};
 use crate::siblings::{Nobody, Siblings};
 use crate::{Base, Capacity, Counter, Handling, Notice, Service, Services, With};
@@ -64,7 +64,13 @@ pub(crate) struct Surroundings<'a> {
 
 /// The Node ID that the sender of `message` gives as its own.
 pub(crate) fn sender_id(message: &Message<&[u8]>) -> Option<NodeId> {
-    Basic::parse(message).ok()?.sender_id()
+    let gives_id = is_announcement(message.mti())
+        || matches!(message.mti(), Mti::VERIFIED_NODE_ID | Mti::VERIFIED_NODE_ID_SIMPLE);
+    if gives_id { NodeId::from_prefix(message.payload()) } else { None }
+}
+
+pub(crate) fn is_announcement(mti: Mti) -> bool {
+    matches!(mti, Mti::INITIALIZATION_COMPLETE | Mti::INITIALIZATION_COMPLETE_SIMPLE)
 }
 
 impl Node {
@@ -225,7 +231,8 @@ impl<S: Services> Node<S> {
         is_for_node || !matches!(handling, Handling::Inert)
     }
 
-    /// Returns whether the message is one of the Message Network's own.
+    /// Does the node's own part, and returns whether an addressed message needs no service. To match
+    /// on the MTI takes far less flash than [`Basic::parse`].
     #[inline(never)]
     fn handle_basic(
         &mut self,
@@ -233,22 +240,26 @@ impl<S: Services> Node<S> {
         own: bool,
         around: &mut Surroundings<'_>,
     ) -> bool {
-        let (source, basic) = (message.source(), Basic::parse(message).ok());
-        if !own && (sender_id(message) == Some(self.id()) || Some(source) == self.status.peer) {
+        let (mti, source, id) = (message.mti(), message.source(), sender_id(message));
+        if !own && (id == Some(self.id()) || Some(source) == self.status.peer) {
             self.found_duplicate(around);
         }
-        match basic {
-            Some(Basic::InitializationComplete { .. }) if !own => {
+        match mti {
+            _ if is_announcement(mti) && id.is_some() && !own => {
                 self.handle_notice(Notice::PeerRestarted(source), around);
             }
-            Some(Basic::VerifyNodeId(id)) => {
-                let asked = message.mti().is_addressed() || id.is_none_or(|id| id == self.id());
-                self.status.owes_verification |= asked;
+            Mti::VERIFY_NODE_ID_GLOBAL => {
+                let named = NodeId::from_prefix(message.payload());
+                self.status.owes_verification |=
+                    message.payload().is_empty() || named == Some(self.id());
             }
-            Some(Basic::ProtocolSupportInquiry) => self.owe(Some(Reply::protocols(source)), around),
-            _ => {}
+            Mti::VERIFY_NODE_ID_ADDRESSED | Mti::VERIFY_NODE_ID_ADDRESSED_2015 => {
+                self.status.owes_verification = true
+            }
+            Mti::PROTOCOL_SUPPORT_INQUIRY => self.owe(Some(Reply::protocols(source)), around),
+            _ => return mti == Mti::PROTOCOL_SUPPORT_REPLY || is_failure(mti),
         }
-        basic.is_some()
+        true
     }
 
     /// Owes whatever follows from the `handling` of an addressed message.

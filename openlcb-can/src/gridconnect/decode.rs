@@ -61,7 +61,8 @@ impl Decoder {
     /// Returns `None` when it is used up.
     #[inline]
     pub fn decode(&mut self, input: &mut &[u8]) -> Option<Result<Frame, Error>> {
-        if self.state == State::Between
+        if hex::IS_FAST
+            && self.state == State::Between
             && let Some((frame, rest)) = read_usual_frame(input)
         {
             *input = rest;

@@ -26,7 +26,9 @@ pub fn encode(frame: &Frame) -> Encoded {
 /// overwritten with no meaning. This is the fastest way to fill a buffer.
 #[inline]
 pub fn encode_line(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
-    let Some(header) = frame.header() else { return encode_plainly(frame, line) };
+    let Some(header) = frame.header().filter(|_| hex::IS_FAST) else {
+        return encode_plainly(frame, line);
+    };
     let [a, b, c, d, e, f, g, h] = frame.padded_data();
     let end = 11 + 2 * frame.dlc();
     put(line, 0, *b":X");
@@ -48,23 +50,39 @@ fn put<const N: usize>(line: &mut [u8], at: usize, text: [u8; N]) {
 /// Any frame, a character at a time.
 #[cold]
 fn encode_plainly(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
-    let hex = |value: u32, digits: u32| {
-        (0..digits).rev().map(move |place| match (value >> (4 * place)) as u8 & 0xF {
-            digit @ ..10 => b'0' + digit,
-            digit => b'A' - 10 + digit,
-        })
+    let mut cursor = Cursor { line, len: 0 };
+    let (letter, id, digits) = match frame.id() {
+        CanId::Standard(id) => (b'S', id.into(), 3),
+        CanId::Extended(id) => (b'X', id, 8),
     };
-    let (letter, id) = match frame.id() {
-        CanId::Standard(id) => (b'S', hex(id.into(), 3)),
-        CanId::Extended(id) => (b'X', hex(id, 8)),
-    };
-    let (kind, length_digits) =
-        if frame.is_remote() { (b'R', frame.dlc().min(1)) } else { (b'N', 0) };
-    let length = hex(frame.dlc() as u32, length_digits as u32);
-    let data = frame.data().iter().flat_map(|&byte| hex(byte.into(), 2));
-    let text =
-        [b':', letter].into_iter().chain(id).chain([kind]).chain(length).chain(data).chain(*b";\n");
-    line.iter_mut().zip(text).map(|(to, from)| *to = from).count()
+    cursor.push(b':').push(letter).hex(id, digits);
+    if frame.is_remote() {
+        cursor.push(b'R').hex(frame.dlc() as u32, frame.dlc().min(1));
+    } else {
+        cursor.push(b'N');
+    }
+    frame.data().iter().for_each(|&byte| cursor.hex(byte.into(), 2));
+    cursor.push(b';').push(b'\n').len
+}
+
+struct Cursor<'a> {
+    line: &'a mut [u8; MAX_LINE],
+    len: usize,
+}
+
+impl Cursor<'_> {
+    fn push(&mut self, byte: u8) -> &mut Self {
+        put(self.line, self.len, [byte]);
+        self.len += 1;
+        self
+    }
+
+    fn hex(&mut self, value: u32, digits: usize) {
+        for place in (0..digits).rev() {
+            let digit = (value >> (4 * place)) as u8 & 0xF;
+            self.push(digit + if digit < 10 { b'0' } else { b'A' - 10 });
+        }
+    }
 }
 
 impl Encoded {

@@ -5,12 +5,12 @@ use core::time::Duration;
 use openlcb_can::{Alias, AliasMap};
 use openlcb_core::{Instant, NodeId};
 use openlcb_message::can::Fault;
-use openlcb_message::{Basic, Message, Peer};
+use openlcb_message::{Message, Peer};
 
 use super::roster::Roster;
 use crate::context::Directory;
 use crate::counters::Counters;
-use crate::node::{Surroundings, sender_id};
+use crate::node::{Surroundings, is_announcement, sender_id};
 use crate::{Capacity, Counter, Node, Notice, Services};
 
 /// How soon to look again at a deadline that has passed, which a service may leave standing until
@@ -114,7 +114,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
             let node = self.roster.slot(place).and_then(|slot| slot.node.as_mut());
             let Some(node) = node.filter(|node| node.peer().is_some()) else {
                 // A node without an alias may have work waiting for this peer.
-                if matches!(Basic::parse(message), Ok(Basic::InitializationComplete { .. })) {
+                if is_announcement(message.mti()) {
                     self.notify(place, Notice::PeerRestarted(message.source()), now);
                 }
                 continue;

@@ -49,23 +49,20 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         if self.place_of_id(node.id()).is_some() {
             return Err(AddError::Duplicate(node.id()));
         }
-        let (reservation, node) = (Reservation::new(node.id()), Some(node));
-        let end = self.slots.len() as u16;
-        let mut slots = (0..).zip(self.slots.iter_mut());
-        let place = match slots.find(|(_, slot)| slot.node.is_none() && slot.listed.is_none()) {
-            Some((place, slot)) => {
-                (slot.reservation, slot.node) = (reservation, node);
-                place
-            }
+        let reservation = Reservation::new(node.id());
+        let place = match self.position(|slot| slot.node.is_none() && slot.listed.is_none()) {
+            Some(place) => place,
             None => {
-                let (listed, urgent, awake, next_awake) = (None, false, false, 0);
-                let slot =
-                    Slot { reservation, node, listed, unsettled: true, urgent, awake, next_awake };
+                let (unsettled, urgent, awake, next_awake) = Default::default();
+                let (listed, node, reservation) = (None, None, reservation.clone());
+                let slot = Slot { unsettled, urgent, awake, next_awake, listed, reservation, node };
                 self.slots.push(slot).map_err(|_| AddError::Full)?;
-                end
+                self.slots.len() as u16 - 1
             }
         };
-        self.reservation(place);
+        // The node is moved once, into its place: it may be a large part of a board's memory.
+        *self.reservation(place).ok_or(AddError::Full)? = reservation;
+        self.slot(place).ok_or(AddError::Full)?.node = Some(node);
         Ok(())
     }
 
