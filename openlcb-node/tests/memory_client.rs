@@ -248,3 +248,33 @@ fn an_ok_that_comes_before_the_last_frame_has_gone_is_not_for_that_datagram() {
     talk.expect(OK, "");
     assert_eq!(app(&mut talk).outcomes, [Ok(Outcome::Done)]);
 }
+
+#[test]
+fn a_stream_read_ends_when_only_its_reply_comes() {
+    let mut talk = begun(Job::read(SETTINGS, 9).by(Transport::Stream), ":X1B123AAAN2061");
+    talk.expect(":X1BAAA123N2071000000000101;:X1DAAA123N00000009;", ACK);
+    talk.wait(10_000);
+    assert_eq!(app(&mut talk).outcomes, [Err(DatagramError::NoReply.into())]);
+}
+
+#[test]
+fn the_stream_of_our_read_is_not_stored_by_a_write_that_was_given_up() {
+    let settings = memory::Mapped::new(0xFD, memory::Ram::new([0; 8]));
+    let node = Node::new(ID).with(Memory::new()).with(Settings(settings));
+    let node = node.with(MemoryStreams::new()).with(MemoryClient::new(App::default()));
+    let mut talk = Talk::new(node);
+    talk.expect(":X1AAAA123N20210000000007;", ":X19A28AAAN012380;");
+    start(&mut talk, Job::read(SETTINGS, 1).by(Transport::Stream));
+    let command = talk.sent();
+    let id = &command[25..27];
+    talk.hear(&format!("{PENDING}:X19CC8123N0AAA0800000007{id};"));
+    assert_eq!(talk.sent(), format!(":X19868AAAN01230800800007{id};"));
+}
+
+struct Settings(memory::Mapped<memory::Ram<[u8; 8]>>);
+
+impl Service for Settings {
+    fn device(&mut self) -> Option<&mut dyn memory::Device> {
+        Some(&mut self.0)
+    }
+}

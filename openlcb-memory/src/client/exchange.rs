@@ -49,7 +49,9 @@ impl Exchange {
 
     /// Starts the wait for the reply, if it is acknowledged and the wait has not begun.
     pub(super) fn await_reply(&mut self, now: Instant) {
-        self.deadline = self.deadline.or(self.ack().map(|ack| now + ack.patience()));
+        // A reply shows that the command arrived, even if its acknowledgement did not.
+        let replied = self.reply.and(self.sender.outcome()).map(|_| Ack::DONE);
+        self.deadline = self.deadline.or(self.ack().or(replied).map(|ack| now + ack.patience()));
     }
 
     /// Stops the wait for the reply, while a stream is doing the work.

@@ -5,7 +5,7 @@ use openlcb_datagram::Ack;
 use openlcb_memory::Transfer;
 use openlcb_message::{Envelope, ErrorCode, Message, Outbox, Protocols};
 use openlcb_mti::Mti;
-use openlcb_stream::StreamId;
+use openlcb_stream::{StreamId, StreamMessage};
 
 use super::devices::Devices;
 use crate::capacity::Table;
@@ -67,6 +67,13 @@ impl<C: Capacity> Service for MemoryStreams<C> {
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         if message.mti() == Mti::DATAGRAM {
             return self.handle_command(message, cx);
+        }
+        // A write that was given up must not store the stream that names our own client's read.
+        if let Ok(StreamMessage::InitiateRequest(request)) = StreamMessage::parse(message)
+            && request.suggested_id.is_some()
+            && cx.is_claimed(Claim::InitiateRequest(message.source(), request))
+        {
+            return Handling::Ignored;
         }
         let mut transfers = self.transfers.iter_mut();
         let taken =
