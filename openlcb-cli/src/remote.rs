@@ -4,9 +4,9 @@ use anyhow::{Context, bail};
 use indicatif::ProgressBar;
 use openlcb_cdi::{Cdi, Change, Field, Image, Kind};
 use openlcb_net::{Client, Error, RemoteMemory};
+use openlcb_node::NodeId;
 use openlcb_node::datagram::DatagramError;
 use openlcb_node::memory::{CDI, Location, MemoryError, SpaceInfo, Transport};
-use openlcb_node::{NodeId, Protocols};
 
 use crate::target::Target;
 use crate::text::escape;
@@ -44,14 +44,9 @@ impl Remote {
     ) -> anyhow::Result<Self> {
         let id = node.resolve(client).await?;
         client.locate(id).await.context("cannot find the node; see `olcb nodes`")?;
-        let lacks_streams = |protocols: Protocols| !protocols.contains(Protocols::STREAM);
         let transport = match args.transport {
-            // This spares the node the question for its options.
-            Choice::Auto if client.protocols(id).await.is_ok_and(lacks_streams) => {
-                Transport::Datagrams
-            }
             Choice::Auto => Transport::Automatic,
-            Choice::Datagram => Transport::Datagrams,
+            Choice::Datagram => Transport::Datagram,
             Choice::Stream => Transport::Stream,
         };
         Ok(Self { id, memory: client.memory(id).by(transport) })

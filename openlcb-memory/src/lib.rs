@@ -65,5 +65,15 @@ pub const OUT_OF_BOUNDS: ErrorCode = ErrorCode::new(0x1082);
 /// The space cannot be written.
 pub const READ_ONLY: ErrorCode = ErrorCode::new(0x1083);
 
+/// The meaning of one of the three codes that this protocol adds (Memory Configuration 4.3).
+pub const fn error_meaning(code: ErrorCode) -> Option<&'static str> {
+    match code {
+        UNKNOWN_SPACE => Some("unknown address space"),
+        OUT_OF_BOUNDS => Some("address out of bounds"),
+        READ_ONLY => Some("read-only address space"),
+        _ => None,
+    }
+}
+
 /// The most data in one datagram.
 const MAX_DATA: usize = 64;

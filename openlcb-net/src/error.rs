@@ -33,10 +33,10 @@ pub enum Error {
     #[error("another node already has the ID {0}")]
     DuplicateId(NodeId),
     /// A node gave no answer.
-    #[error("node {0}")]
+    #[error("cannot query node {0}")]
     Browse(NodeId, #[source] BrowseError),
     /// An operation on a node's memory failed.
-    #[error("node {0}")]
+    #[error("a memory command to node {0} failed")]
     Memory(NodeId, #[source] openlcb_node::memory::MemoryError),
     /// A text in a node's memory does not end within the limit.
     #[error("the text of node {0} is longer than the limit of {1} bytes")]

@@ -8,7 +8,7 @@ use std::task::Poll;
 use openlcb_node::memory::{
     Command, Job, Location, MemoryError, Options, Outcome, SpaceInfo, Transport,
 };
-use openlcb_node::{EventId, Growing, Handle, MemoryClient, MemoryHandler, NodeId};
+use openlcb_node::{EventId, Growing, Handle, MemoryClient, MemoryHandler, NodeId, Protocols};
 
 use crate::{Client, Error};
 
@@ -153,8 +153,9 @@ impl RemoteMemory {
 
     async fn run(&self, job: Job, data: Vec<u8>) -> Result<(Outcome, Vec<u8>), Error> {
         let (client, peer) = (&self.client, self.client.locate(self.id).await?);
+        let job = job.by(self.choose_transport(&job).await);
         let handle = client.runner().with_service(client.id(), |memory: &mut HostMemory| {
-            let handle = memory.start(peer, job.by(self.transport))?;
+            let handle = memory.start(peer, job)?;
             memory.handler_mut().0.insert(handle, Call { data, outcome: None });
             Ok::<_, Error>(handle)
         })??;
@@ -172,6 +173,16 @@ impl RemoteMemory {
         });
         let (outcome, data) = finished.await?;
         Ok((outcome.map_err(|error| self.error(error))?, data))
+    }
+
+    /// A node without streams need not be asked for its options. Its protocols are cached.
+    async fn choose_transport(&self, job: &Job) -> Transport {
+        if job.by(self.transport).may_choose_stream()
+            && self.client.protocols(self.id).await.is_ok_and(|it| !it.contains(Protocols::STREAM))
+        {
+            return Transport::Datagram;
+        }
+        self.transport
     }
 
     fn error(&self, error: MemoryError) -> Error {

@@ -103,7 +103,7 @@ async fn a_tool_on_can_configures_a_node_on_native_tcp() {
         let nodes = client.nodes().await.unwrap();
         assert!(nodes.iter().map(|node| node.id()).eq([A, GATEWAY]));
         assert_eq!(nodes[0].text(Field::UserName).unwrap(), "Far away");
-        for (transport, step) in [(Transport::Stream, 3), (Transport::Datagrams, 5)] {
+        for (transport, step) in [(Transport::Stream, 3), (Transport::Datagram, 5)] {
             let (memory, at) = (client.memory(A).by(transport), Location::new(CONFIGURATION, 0));
             let data: Vec<_> = (0..9000u32).map(|n| (n * step) as u8).collect();
             memory.write(at, &data).await.unwrap();

@@ -254,7 +254,7 @@ fn read_cdi(talk: &mut Talk, by: Transport) -> String {
 #[test]
 fn an_endless_cdi_is_read_only_to_the_limit() {
     for mut talk in board_and_host() {
-        let mut sent = read_cdi(&mut talk, Transport::Datagrams);
+        let mut sent = read_cdi(&mut talk, Transport::Datagram);
         for _ in 0..2_000 {
             let Some((_, read)) = sent.split_once(":X1A123AAAN2043") else { break };
             sent = talk.answer(&format!(":X19A28123N0AAA80;:X1AAAA123N2053{}41;", &read[..8]));

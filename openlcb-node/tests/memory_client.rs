@@ -121,7 +121,7 @@ fn a_text_goes_on_after_a_short_read_and_ends_in_any_of_four_ways() {
         ":X19A48123N0AAA1082;".into(),
     ] {
         let mut talk =
-            begun(Job::read_text(CDI, 1000).by(Transport::Datagrams), ":X1A123AAAN20430000000040;");
+            begun(Job::read_text(CDI, 1000).by(Transport::Datagram), ":X1A123AAAN20430000000040;");
         talk.expect(
             &format!("{PENDING}:X1AAAA123N2053000000003C63;"),
             &format!("{ACK}:X1A123AAAN20430000000240;"),

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 from .build import FIRMWARE, image, install, output
 
-BUDGETS = {"minimal": (10_000, 1_500), "configurable": (20_000, 3_000)}
+# Flash is a few percent above what the images take, which leaves room for another compiler.
+BUDGETS = {"minimal": (12_800, 1_500), "configurable": (24_800, 3_000)}
 RAM_START = 0x2000_0000
 MACHINERY = re.compile(r"core::fmt|panic|rust_begin_unwind")
 

@@ -7,6 +7,9 @@ use openlcb_stream::StreamError;
 
 use crate::{Command, Location, Options, SpaceInfo};
 
+/// Up to this many bytes, a stream saves less than it costs to open.
+const WORTH_A_STREAM: u32 = 256;
+
 /// One piece of work on a node's memory.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[must_use]
@@ -33,7 +36,7 @@ pub enum Transport {
     #[default]
     Automatic,
     /// By datagrams of 64 bytes.
-    Datagrams,
+    Datagram,
     /// By stream, even if the node does not offer it.
     Stream,
 }
@@ -68,6 +71,12 @@ impl Job {
     /// Chooses how a read or a write travels.
     pub const fn by(self, transport: Transport) -> Self {
         Self { transport, ..self }
+    }
+
+    /// Whether the node's options decide how the data travels. A caller who knows that the node has
+    /// no streams saves a datagram by choosing datagrams.
+    pub const fn may_choose_stream(&self) -> bool {
+        matches!(self.transport, Transport::Automatic) && self.len > WORTH_A_STREAM
     }
 
     const fn new(kind: Kind, at: Location, len: u32) -> Self {
@@ -133,17 +142,14 @@ pub enum MemoryError {
     Interrupted(#[from] Interruption),
 }
 
-/// An error code, with the meanings that this protocol adds (Memory Configuration 4.3).
+/// An error code, with the meanings that this protocol adds.
 struct Meaning(ErrorCode);
 
 impl core::fmt::Display for Meaning {
     fn fmt(&self, f: &mut core::fmt::Formatter<'_>) -> core::fmt::Result {
-        let meaning = match self.0 {
-            crate::UNKNOWN_SPACE => "there is no such space",
-            crate::OUT_OF_BOUNDS => "that is out of bounds",
-            crate::READ_ONLY => "the space is read-only",
-            other => return other.fmt(f),
-        };
-        write!(f, "{meaning} (0x{:04X})", self.0.bits())
+        match crate::error_meaning(self.0) {
+            Some(meaning) => write!(f, "{meaning} (0x{:04X})", self.0.bits()),
+            None => self.0.fmt(f),
+        }
     }
 }

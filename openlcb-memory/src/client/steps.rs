@@ -13,9 +13,6 @@ use crate::{
     Transport,
 };
 
-/// Up to this many bytes, a stream saves less than it costs to open.
-const WORTH_A_STREAM: u32 = 256;
-
 type Answer = Result<Option<Datagram>, DatagramError>;
 
 impl Operation {
@@ -88,7 +85,7 @@ impl Operation {
         }
         let at = Location::new(self.job.at.space, self.job.at.address + self.done);
         let by_stream = match self.job.transport {
-            Transport::Automatic if self.done == 0 && left > WORTH_A_STREAM => {
+            _ if self.done == 0 && self.job.may_choose_stream() => {
                 self.id.map_or(Some(false), |_| self.offers_streams)
             }
             transport => Some(transport == Transport::Stream),
@@ -207,7 +204,7 @@ impl Operation {
             error => matches!(error, MemoryError::Datagram(DatagramError::Rejected(_))),
         };
         if declined && self.done == 0 && self.job.transport == Transport::Automatic {
-            (self.exchange, self.stream, self.job.transport) = (None, None, Transport::Datagrams);
+            (self.exchange, self.stream, self.job.transport) = (None, None, Transport::Datagram);
         } else {
             self.finish(Err(error));
         }
@@ -216,7 +213,7 @@ impl Operation {
 
 /// Whether `code` is about the space or the address, rather than the command.
 fn is_about_memory(code: ErrorCode) -> bool {
-    matches!(code, crate::UNKNOWN_SPACE | OUT_OF_BOUNDS | crate::READ_ONLY)
+    crate::error_meaning(code).is_some()
 }
 
 fn outcome(reply: Reply<'_>) -> Outcome {

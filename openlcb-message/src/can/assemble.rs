@@ -31,6 +31,20 @@ struct Entry {
     deadline: Instant,
 }
 
+/// What becomes of a frame.
+enum Fate {
+    /// It is a message by itself.
+    Whole,
+    /// It belongs to the entry at this place.
+    Joins(usize),
+    /// Its message has failed. There is no code if it has had its fault already.
+    Refused(Option<ErrorCode>),
+}
+
+impl Fate {
+    const NO_ROOM: Self = Self::Refused(Some(ErrorCode::BUFFER_UNAVAILABLE));
+}
+
 /// What a frame brought about. A frame that cuts one message short can also be the whole of the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -81,30 +95,28 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
         let open = earlier.filter(|&place| place < SLOTS);
 
         let mut fault = open.filter(|_| starts).map(|_| ErrorCode::EARLY_START_FRAME);
-        // The error is `None` for a message that has had its fault.
-        let place = match (starts, open) {
+        let fate = match (starts, open) {
             // The sender of a datagram takes the rejection as the answer to the new one. To act on
             // that too would be to act twice.
-            (true, Some(_)) if key.mti == Mti::DATAGRAM => Err(fault.take()),
-            (true, _) if ends => Ok(None),
-            (true, _) => self
-                .open(0, now)
-                .filter(|&place| place < SLOTS)
-                .map(Some)
-                .ok_or(Some(ErrorCode::BUFFER_UNAVAILABLE)),
-            (false, Some(_)) => Ok(open),
-            (false, None) => Err(earlier.is_none().then_some(ErrorCode::NO_START_FRAME)),
+            (true, Some(_)) if key.mti == Mti::DATAGRAM => Fate::Refused(fault.take()),
+            (true, _) if ends => Fate::Whole,
+            (true, _) => self.open(0, now).map_or(Fate::NO_ROOM, Fate::Joins),
+            (false, Some(place)) => Fate::Joins(place),
+            (false, None) => Fate::Refused(earlier.is_none().then_some(ErrorCode::NO_START_FRAME)),
         };
+        let fate = match fate {
+            Fate::Joins(place) => self.append(place, &fragment, now),
+            other => other,
+        };
+
         let mut payload = None;
-        match place.and_then(|place| {
-            place.map(|place| self.append(place, &fragment, now)).transpose().map_err(Some)
-        }) {
-            Ok(None) => payload = Some(data),
-            Ok(Some(place)) if ends => payload = self.received(place),
-            Ok(Some(place)) => self.set(place, &key),
-            Err(code) if ends => fault = code.or(fault),
+        match fate {
+            Fate::Whole => payload = Some(data),
+            Fate::Joins(place) if ends => payload = self.received(place),
+            Fate::Joins(place) => self.set(place, &key),
+            Fate::Refused(code) if ends => fault = code.or(fault),
             // With no room to remember the refusal, stay silent: the last frame will raise a fault.
-            Err(code) => {
+            Fate::Refused(code) => {
                 if let Some(place) = self.open(SLOTS, now) {
                     self.set(place, &key);
                     fault = code.or(fault);
@@ -178,26 +190,24 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
         Some(place)
     }
 
-    fn append(
-        &mut self,
-        place: usize,
-        fragment: &Fragment<'_>,
-        now: Instant,
-    ) -> Result<usize, ErrorCode> {
+    /// Only the first `SLOTS` places have a buffer.
+    fn append(&mut self, place: usize, fragment: &Fragment<'_>, now: Instant) -> Fate {
         let slot = self.entries.as_flattened_mut().get_mut(place).zip(self.buffers.get_mut(place));
-        let (entry, buffer) = slot.ok_or(ErrorCode::BUFFER_UNAVAILABLE)?;
+        let Some((entry, buffer)) = slot else { return Fate::NO_ROOM };
         let end = usize::from(entry.len) + fragment.data.len();
         if !is_well_formed(fragment, end) {
-            return Err(ErrorCode::TRANSFER_ERROR);
+            return Fate::Refused(Some(ErrorCode::TRANSFER_ERROR));
         }
-        let room = buffer.get_mut(entry.len.into()..end).ok_or(ErrorCode::INVALID_ARGUMENTS)?;
+        let Some(room) = buffer.get_mut(entry.len.into()..end) else {
+            return Fate::Refused(Some(ErrorCode::INVALID_ARGUMENTS));
+        };
         room.iter_mut().zip(fragment.data).for_each(|(to, from)| *to = *from);
         entry.len = end as u16;
         // Only progress buys time, so that empty frames cannot hold a slot for ever.
         if !fragment.data.is_empty() {
             entry.deadline = now + FRAME_TIMEOUT;
         }
-        Ok(place)
+        Fate::Joins(place)
     }
 
     fn received(&self, place: usize) -> Option<&[u8]> {

@@ -78,7 +78,8 @@ impl Client {
         Ok(surveys.into_values().map(Survey::finish).collect())
     }
 
-    /// Finds the peer that is the node `id`.
+    /// Finds the peer that is the node `id`. It asks only if the link does not know, so it does not
+    /// notice a node that has left without a word, and on a native link it always succeeds.
     pub async fn locate(&self, id: NodeId) -> Result<Peer, Error> {
         self.ask(id, |browser| browser.locate(id)).await
     }

@@ -55,14 +55,7 @@ fn push_command<'a>(command: Command<'a>, fields: &mut Fields<'a>) {
 
 fn push_reply<'a>(reply: Reply<'a>, fields: &mut Fields<'a>) {
     if let Some(code) = reply.error() {
-        // Memory Configuration 4.3
-        let meaning = match code {
-            memory::UNKNOWN_SPACE => Some("unknown address space"),
-            memory::OUT_OF_BOUNDS => Some("address out of bounds"),
-            memory::READ_ONLY => Some("read-only address space"),
-            _ => code.meaning(),
-        };
-        return fields.push_error_as(code, meaning);
+        return fields.push_error_as(code, memory::error_meaning(code).or(code.meaning()));
     }
     match reply {
         Reply::Read(_, Ok(data)) => fields.push_bytes("data", data),
