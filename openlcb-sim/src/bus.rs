@@ -6,28 +6,25 @@ use core::{any::Any, fmt, marker::PhantomData, time::Duration};
 use openlcb_node::Instant;
 use openlcb_node::can::Frame;
 
+use crate::tap::Tap;
 use crate::timing::arbitration_field;
-use crate::{Station, frame_time};
+use crate::{Faults, Station, frame_time};
 
 const TICK: Duration = Duration::from_millis(1);
 
-/// One CAN segment. Each station has one transmit buffer, and the lowest identifier goes first.
+/// A CAN bus. Each station has one transmit buffer, and the lowest identifier goes first.
 #[derive(Default)]
 pub struct Bus {
     taps: Vec<Tap>,
     injected: VecDeque<Frame>,
     /// The frame on the wire, and when its last bit is.
     on_wire: Option<Recorded>,
+    /// The segment that hears the frame on the wire.
+    speaking: u8,
+    faults: Faults,
     elapsed: Duration,
     start: Instant,
     recording: Option<Vec<Recorded>>,
-}
-
-struct Tap {
-    station: Box<dyn Station>,
-    buffer: Option<Frame>,
-    /// Whether the frame in the buffer is on the wire.
-    sending: bool,
 }
 
 /// Where a station of type `S` is attached. It is good only for the bus that gave it.
@@ -80,7 +77,7 @@ impl Bus {
 
     /// Attaches a station.
     pub fn attach<S: Station>(&mut self, station: S) -> Port<S> {
-        self.taps.push(Tap { station: Box::new(station), buffer: None, sending: false });
+        self.taps.push(Tap::new(Box::new(station)));
         Port(self.taps.len() - 1, PhantomData)
     }
 
@@ -91,11 +88,42 @@ impl Bus {
     /// If `port` is from another bus.
     #[expect(clippy::expect_used, reason = "a mistake in the test itself, which should stop it")]
     pub fn station<S: Station>(&mut self, port: Port<S>) -> &mut S {
-        let station = self.taps.get_mut(port.0).map(|tap| &mut *tap.station as &mut dyn Any);
-        station.and_then(|station| station.downcast_mut()).expect("a port of this bus")
+        let station = &mut *self.tap(port).station as &mut dyn Any;
+        station.downcast_mut().expect("a port of this bus")
     }
 
-    /// Sends `frame` as if from a station that does nothing else.
+    /// Cuts the power of the station at `port`, and starts `station` in its place. Frames that were
+    /// waiting to go out or to come in are lost.
+    ///
+    /// # Panics
+    ///
+    /// If `port` is from another bus.
+    pub fn restart<S: Station>(&mut self, port: Port<S>, station: S) {
+        self.tap(port).restart(Box::new(station));
+    }
+
+    /// Moves the station at `port` to `segment`, where it hears only the stations of that segment.
+    /// All start in segment 0. Segments share the bus's time, so a split adds no bandwidth.
+    ///
+    /// # Panics
+    ///
+    /// If `port` is from another bus.
+    pub fn split_off<S: Station>(&mut self, port: Port<S>, segment: u8) {
+        self.tap(port).segment = segment;
+    }
+
+    /// Brings every station back to segment 0.
+    pub fn join(&mut self) {
+        self.taps.iter_mut().for_each(|tap| tap.segment = 0);
+        self.speaking = 0;
+    }
+
+    /// Replaces the faults. Delays and stalls that have begun run to their end.
+    pub fn set_faults(&mut self, faults: Faults) {
+        self.faults = faults;
+    }
+
+    /// Sends `frame` as if from a station in segment 0 that does nothing else.
     pub fn inject(&mut self, frame: Frame) {
         self.injected.push_back(frame);
     }
@@ -139,15 +167,19 @@ impl Bus {
         true
     }
 
+    #[expect(clippy::expect_used, reason = "a mistake in the test itself, which should stop it")]
+    fn tap<S>(&mut self, port: Port<S>) -> &mut Tap {
+        self.taps.get_mut(port.0).expect("a port of this bus")
+    }
+
     /// Moves to the end of a frame or to a deadline, whichever is first, but not past `end`.
-    fn step(&mut self, end: Duration) {
+    fn step(&mut self, mut end: Duration) {
         let now = self.now();
         let mut deadline = None;
         for tap in &mut self.taps {
-            if tap.station.poll_deadline().is_some_and(|at| now.has_reached(at)) {
-                tap.station.handle_timeout(now);
+            if let Some(release) = tap.run(self.elapsed, now) {
+                end = end.min(release);
             }
-            tap.buffer = tap.buffer.or_else(|| tap.station.poll_transmit(now));
             deadline = Instant::earliest(deadline, tap.station.poll_deadline());
         }
         if self.on_wire.is_none() {
@@ -163,25 +195,32 @@ impl Bus {
     }
 
     fn arbitrate(&mut self) {
-        let offers =
-            self.taps.iter().filter_map(|tap| tap.buffer).chain(self.injected.front().copied());
+        let offers = self.taps.iter().filter_map(|tap| Some((tap.buffer?, tap.segment)));
+        let offers = offers.chain(self.injected.front().map(|&frame| (frame, 0)));
         // Equal identifiers with different data would raise errors until one got through.
-        let Some(frame) = offers.min_by_key(arbitration_field) else { return };
-        if self.injected.front() == Some(&frame) {
+        let Some((frame, segment)) = offers.min_by_key(|(frame, _)| arbitration_field(frame))
+        else {
+            return;
+        };
+        if segment == 0 && self.injected.front() == Some(&frame) {
             self.injected.pop_front();
         }
         // Stations that send the same frame together do not notice each other.
-        self.taps.iter_mut().for_each(|tap| tap.sending = tap.buffer == Some(frame));
+        for tap in &mut self.taps {
+            tap.sending = tap.segment == segment && tap.buffer == Some(frame);
+            tap.awaited = tap.sending;
+        }
+        self.speaking = segment;
         self.on_wire = Some(Recorded { frame, end: self.elapsed + frame_time(&frame) });
     }
 
     fn deliver(&mut self, sent: Recorded) {
         let now = self.now();
         for tap in &mut self.taps {
-            if core::mem::take(&mut tap.sending) {
-                tap.buffer = None;
-            } else {
-                tap.station.handle_frame(&sent.frame, now);
+            if tap.sending {
+                tap.finish_sending(&mut self.faults, self.elapsed);
+            } else if tap.segment == self.speaking {
+                tap.hear(&sent.frame, &mut self.faults, self.elapsed, now);
             }
         }
         if let Some(recording) = &mut self.recording {

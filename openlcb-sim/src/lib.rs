@@ -20,16 +20,28 @@
 //! assert_eq!(bus.recording()[1].frame().to_string(), ":X19170AAAN02010D000B87;");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! | To test with | Use |
+//! |---|---|
+//! | Lost, duplicated and delayed frames; full transmit buffers | [`Faults`], [`Bus::set_faults`] |
+//! | Segments that split and join | [`Bus::split_off`], [`Bus::join`] |
+//! | A power cut | [`Bus::restart`] |
+//! | A clock that wraps | [`Bus::starting_at`] |
+//! | A slow connection | [`Delayed`] |
 #![no_std]
 
 extern crate alloc;
 
 mod bus;
 mod delayed;
+mod faults;
+mod random;
 mod station;
+mod tap;
 mod timing;
 
 pub use bus::{Bus, Port, Recorded};
 pub use delayed::Delayed;
+pub use faults::Faults;
 pub use station::Station;
 pub use timing::frame_time;
