@@ -103,8 +103,11 @@ impl Judge<'_> {
     }
 
     fn outlived_alias(&self, it: &Operation) -> bool {
+        let heard =
+            |kind| self.heard(it.from, kind, it.start..it.end).filter(|m| m.source == it.alias);
+        let taken = heard(wire::INITIALIZED).any(|m| m.bytes != self.ledger.ids[it.to].as_bytes());
         matches!(it.kind, Kind::Datagram | Kind::Read(_) | Kind::Write(_))
-            && self.heard(it.from, wire::RESET, it.start..it.end).any(|m| m.source == it.alias)
+            && (taken || heard(wire::RESET).next().is_some())
     }
 
     fn check_acknowledgements(&self, node: usize) -> Result<(), Violation> {

@@ -121,7 +121,9 @@ impl Network {
     }
 
     fn start(&mut self, kind: Kind, from: usize, to: usize) {
-        let Some(alias) = self.board(to).alias() else { return };
+        // While two nodes share an alias, neither has a way to address the other.
+        let own = self.board(from).alias();
+        let Some(alias) = self.board(to).alias().filter(|&it| Some(it) != own) else { return };
         let len = match kind {
             Kind::Event => self.pick(2) * self.pick(257),
             Kind::Datagram => self.pick(70),
