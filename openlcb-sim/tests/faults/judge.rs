@@ -102,12 +102,20 @@ impl Judge<'_> {
         }
     }
 
+    /// Whether it went on after hearing that the alias was given up, or is another node's.
     fn outlived_alias(&self, it: &Operation) -> bool {
+        let id = self.ledger.ids[it.to];
         let heard =
             |kind| self.heard(it.from, kind, it.start..it.end).filter(|m| m.source == it.alias);
-        let taken = heard(wire::INITIALIZED).any(|m| m.bytes != self.ledger.ids[it.to].as_bytes());
+        let anothers = |kind| heard(kind).find(|m| m.bytes != id.as_bytes());
+        // A job learns which node it is for at its first turn, which may come too late.
+        let too_late = anothers(wire::DEFINITION).is_some_and(|claim| {
+            let mut sent = self.sent(it.from, wire::DATAGRAM, it.start..claim.at);
+            it.kind != Kind::Datagram && !sent.any(|m| m.destination == Some(it.alias))
+        });
         matches!(it.kind, Kind::Datagram | Kind::Read(_) | Kind::Write(_))
-            && (taken || heard(wire::RESET).next().is_some())
+            && (heard(wire::RESET).next().is_some()
+                || anothers(wire::INITIALIZED).is_some() && !too_late)
     }
 
     fn check_acknowledgements(&self, node: usize) -> Result<(), Violation> {
@@ -164,14 +172,16 @@ impl Judge<'_> {
     /// An OK names no datagram. This one was heard after `datagram` went out, although the target
     /// did not get that whole, or turned it down.
     fn stray_ok(&self, it: &Operation, datagram: &[u8]) -> Excuse {
-        let sent = self.sent(it.from, wire::DATAGRAM, it.start..usize::MAX);
-        let sent = sent.filter(|m| m.bytes == datagram).last()?;
-        self.heard(it.from, wire::DATAGRAM_OK, it.start..it.end).find(|m| m.source == it.alias)?;
+        let mut copies = self.sent(it.from, wire::DATAGRAM, it.start..it.end);
+        let sent = copies.find(|m| m.bytes == datagram)?;
+        self.heard(it.from, wire::DATAGRAM_OK, sent.at..it.end).find(|m| m.source == it.alias)?;
         let came = self.heard(it.to, wire::DATAGRAM, sent.at..usize::MAX);
         let Some(came) = came.filter(|m| m.is_copy_of(sent)).last() else { return Some(STRAY_OK) };
-        let mut rejections = self.sent(it.to, wire::DATAGRAM_REJECTED, came.at..usize::MAX);
+        // A doubled first frame is refused along with the datagram that it starts again.
+        let refused = (self.sent(it.to, wire::DATAGRAM_REJECTED, sent.start..usize::MAX))
+            .any(|m| m.destination == Some(sent.source));
         let left = self.sent(it.to, wire::DEFINITION, came.at..usize::MAX).next().is_some();
-        (left || rejections.any(|m| m.destination == Some(sent.source))).then_some(STRAY_OK)
+        (refused || left).then_some(STRAY_OK)
     }
 
     /// Each block that is wrong in memory needs its own excuse.

@@ -133,7 +133,8 @@ impl Network {
         let mut address = self.pick(0x8000);
         let mut ledger = self.ledger.borrow_mut();
         if let Kind::Write(_) = kind {
-            address = ledger.settings[to].len();
+            // No two writes share an address, so one that reaches the wrong node spoils no other.
+            address = ledger.settings.iter().map(Vec::len).max().unwrap_or(0);
             ledger.settings[to].resize(address + len + MARGIN, 0);
         }
         let (number, start) = (ledger.operations.len(), ledger.sightings.len());

@@ -29,7 +29,8 @@ pub(crate) struct Message {
     pub(crate) source: u16,
     pub(crate) destination: Option<u16>,
     pub(crate) bytes: Vec<u8>,
-    /// The place of its last frame in the ledger.
+    /// The places of its first and last frames in the ledger.
+    pub(crate) start: usize,
     pub(crate) at: usize,
 }
 
@@ -80,7 +81,7 @@ fn fragment(frame: &Frame) -> (u16, bool, bool, &[u8]) {
 /// The messages of each node.
 pub(crate) fn assemble(sightings: &[Sighting], nodes: usize) -> Vec<Traffic> {
     let mut traffic: Vec<Traffic> = (0..nodes).map(|_| Traffic::default()).collect();
-    let mut open = BTreeMap::<_, (Vec<u8>, u32)>::new();
+    let mut open = BTreeMap::<_, (Vec<u8>, usize, u32)>::new();
     for (at, &Sighting { node, heard, millis, ref frame }) in sightings.iter().enumerate() {
         let ((source, destination), (kind, first, last, data)) =
             (addresses(frame), fragment(frame));
@@ -88,17 +89,19 @@ pub(crate) fn assemble(sightings: &[Sighting], nodes: usize) -> Vec<Traffic> {
             open.retain(|&(at, _, _, from, _), _| (at, from) != (node, source));
         }
         let key = (node, heard, kind, source, destination);
-        let mut bytes = match open.remove(&key) {
-            _ if first => Vec::new(),
-            Some((bytes, since)) if millis - since <= LONGEST_GAP_MILLIS => bytes,
+        let (mut bytes, start) = match open.remove(&key) {
+            _ if first => (Vec::new(), at),
+            Some((bytes, start, since)) if !heard || millis - since <= LONGEST_GAP_MILLIS => {
+                (bytes, start)
+            }
             _ => continue,
         };
         bytes.extend(data);
         if last {
             let list = if heard { &mut traffic[node].heard } else { &mut traffic[node].sent };
-            list.push(Message { kind, source, destination, bytes, at });
+            list.push(Message { kind, source, destination, bytes, start, at });
         } else {
-            open.insert(key, (bytes, millis));
+            open.insert(key, (bytes, start, millis));
         }
     }
     traffic
