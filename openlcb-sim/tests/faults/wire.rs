@@ -86,7 +86,7 @@ pub(crate) fn assemble(sightings: &[Sighting], nodes: usize) -> Vec<Traffic> {
         let ((source, destination), (kind, first, last, data)) =
             (addresses(frame), fragment(frame));
         if kind == RESET {
-            open.retain(|&(at, _, _, from, _), _| (at, from) != (node, source));
+            open.retain(|&(at, way, _, from, _), _| (at, way, from) != (node, heard, source));
         }
         let key = (node, heard, kind, source, destination);
         let (mut bytes, start) = match open.remove(&key) {
