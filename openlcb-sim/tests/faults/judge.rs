@@ -190,7 +190,10 @@ impl Judge<'_> {
         let blocks = (it.address as u32..).step_by(64).zip(content.chunks(64).zip(stored));
         let mut wrong = blocks.filter(|(_, (right, stored))| right != stored);
         wrong.try_fold(STRAY_OK, |_, (address, (right, _))| {
-            self.stray_ok(it, &[&[0x20, 0x01][..], &address.to_be_bytes(), right].concat())
+            let command = [&[0x20, 0x01][..], &address.to_be_bytes()].concat();
+            let mut came = self.heard(it.to, wire::DATAGRAM, it.start..usize::MAX);
+            let garbled = came.any(|m| m.bytes.starts_with(&command) && self.is_garbled(m));
+            garbled.then_some(GARBLED).or_else(|| self.stray_ok(it, &[&command, right].concat()))
         })
     }
 
