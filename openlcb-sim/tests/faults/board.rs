@@ -70,10 +70,12 @@ impl Board {
         self.node_mut().service_mut().unwrap()
     }
 
-    /// Whether no job, stream or timer is left.
+    /// Whether no job, stream, reply, transfer or timer is left.
     pub(crate) fn is_drained(&self) -> bool {
         self.node().service::<MemoryClient<App>>().unwrap().in_progress() == 0
             && self.node().service::<Streams<App>>().unwrap().in_progress() == 0
+            && !self.node().service::<Memory>().unwrap().holds(Claim::Configuration)
+            && !self.node().service::<MemoryStreams>().unwrap().holds(Claim::Configuration)
             && self.link.poll_deadline().is_none()
     }
 
@@ -168,8 +170,14 @@ impl Board {
         }
     }
 
-    fn note(&self, frame: Frame, heard: bool, now: Instant) {
+    fn set_clock(&self, now: Instant) -> u32 {
         let millis = now.as_millis().wrapping_sub(self.epoch.as_millis());
+        self.ledger.borrow_mut().millis = millis;
+        millis
+    }
+
+    fn note(&self, frame: Frame, heard: bool, now: Instant) {
+        let millis = self.set_clock(now);
         let sighting = Sighting { node: self.index, heard, millis, frame };
         self.ledger.borrow_mut().sightings.push(sighting);
     }
@@ -193,6 +201,7 @@ impl Station for Board {
 
     fn handle_timeout(&mut self, now: Instant) {
         self.stirred = true;
+        self.set_clock(now);
         self.link.handle_timeout(now);
     }
 

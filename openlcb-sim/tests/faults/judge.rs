@@ -43,7 +43,21 @@ pub(crate) fn judge(ledger: &Ledger, excuses: &mut Excuses) -> Result<(), Violat
             ensure(!judge.outlived_alias(it), it.from, "an operation ends with its alias", it)?;
         }
     }
-    (0..ledger.ids.len()).try_for_each(|node| judge.check_acknowledgements(node))
+    for it in &ledger.operations {
+        ensure(!timed_out_early(it), it.from, "nothing times out in under 3 s", it)?;
+    }
+    (0..ledger.ids.len()).try_for_each(|node| {
+        judge.check_reservations(node)?;
+        judge.check_acknowledgements(node)
+    })
+}
+
+/// Message Network 3.7. A question to the browser may share a request that is older.
+fn timed_out_early(it: &Operation) -> bool {
+    let silence = |error: &String| error.contains("did not") || error.contains("stopped");
+    it.outcome.as_ref().is_some_and(|outcome| outcome.as_ref().is_err_and(silence))
+        && !matches!(it.kind, Kind::Protocols | Kind::Snip)
+        && it.millis[1] < it.millis[0] + 3_000
 }
 
 fn within(list: &[Message], kind: u16, span: Range<usize>) -> impl Iterator<Item = &Message> {
@@ -107,7 +121,10 @@ impl Judge<'_> {
         let id = self.ledger.ids[it.to];
         let heard =
             |kind| self.heard(it.from, kind, it.start..it.end).filter(|m| m.source == it.alias);
-        let anothers = |kind| heard(kind).find(|m| m.bytes != id.as_bytes());
+        // A node that has missed a change of hands starts the operation with the former holder.
+        let believed = self.last_claim(it.from, it.alias, it.start);
+        let anothers =
+            |kind| heard(kind).find(|m| m.bytes != id.as_bytes() && Some(&m.bytes[..]) != believed);
         // A job learns which node it is for at its first turn, which may come too late.
         let too_late = anothers(wire::DEFINITION).is_some_and(|claim| {
             let mut sent = self.sent(it.from, wire::DATAGRAM, it.start..claim.at);
@@ -116,6 +133,16 @@ impl Judge<'_> {
         matches!(it.kind, Kind::Datagram | Kind::Read(_) | Kind::Write(_))
             && (heard(wire::RESET).next().is_some()
                 || anothers(wire::INITIALIZED).is_some() && !too_late)
+    }
+
+    /// Frame Transfer 6.2.1.
+    fn check_reservations(&self, node: usize) -> Result<(), Violation> {
+        let millis = |message: &Message| self.ledger.sightings[message.at].millis;
+        self.traffic[node].sent.windows(2).try_for_each(|pair| {
+            let reserves = pair[0].kind >> 12 == 4 && pair[1].kind == wire::RESERVE;
+            let waited = !reserves || millis(&pair[1]) >= millis(&pair[0]) + 200;
+            ensure(waited, node, "others get 200 ms to object to an alias", pair)
+        })
     }
 
     fn check_acknowledgements(&self, node: usize) -> Result<(), Violation> {
@@ -224,15 +251,19 @@ impl Judge<'_> {
             .then_some(IMPOSTOR)
     }
 
+    /// The Node ID that `node` had last heard for `alias`.
+    fn last_claim(&self, node: usize, alias: u16, before: usize) -> Option<&[u8]> {
+        let claims = [wire::DEFINITION, wire::INITIALIZED, wire::VERIFIED];
+        let mut earlier = self.traffic[node].heard.iter().filter(|it| it.at < before);
+        Some(&earlier.rfind(|it| claims.contains(&it.kind) && it.source == alias)?.bytes)
+    }
+
     /// The answer may be from the browser's cache, and so from before the operation.
     fn excuse_snip(&self, it: &Operation) -> Excuse {
         let id = self.ledger.ids[it.to];
         let anothers = (0..self.traffic.len()).any(|node| reply(&info(node)) == it.got);
         self.heard(it.from, wire::SNIP_REPLY, 0..it.end).find_map(|m| {
-            let claims = [wire::DEFINITION, wire::INITIALIZED, wire::VERIFIED];
-            let mut earlier = self.traffic[it.from].heard.iter().filter(|claim| claim.at < m.at);
-            let claim = earlier.rfind(|it| claims.contains(&it.kind) && it.source == m.source)?;
-            match claim.bytes == id.as_bytes() {
+            match self.last_claim(it.from, m.source, m.at)? == id.as_bytes() {
                 true if anothers => (m.bytes == it.got).then_some(IMPOSTOR),
                 true => self.is_garbled(m).then_some(GARBLED),
                 false => None,

@@ -11,6 +11,8 @@ use crate::random::Random;
 
 #[derive(Default)]
 pub(crate) struct Ledger {
+    /// The time since the start of the run.
+    pub(crate) millis: u32,
     pub(crate) ids: Vec<NodeId>,
     /// The writable space of each node, which outlasts its restarts.
     pub(crate) settings: Vec<Vec<u8>>,
@@ -51,6 +53,8 @@ pub(crate) struct Operation {
     pub(crate) len: usize,
     pub(crate) start: usize,
     pub(crate) end: usize,
+    /// When it started and ended.
+    pub(crate) millis: [u32; 2],
     pub(crate) outcome: Option<Result<(), String>>,
     pub(crate) got: Vec<u8>,
 }
@@ -135,7 +139,7 @@ impl Ledger {
         let operation = &mut self.operations[number];
         assert!(operation.outcome.is_none(), "an operation ended twice: {operation:?}");
         operation.outcome = Some(outcome.map_err(|error| error.to_string()));
-        operation.end = self.sightings.len();
+        (operation.end, operation.millis[1]) = (self.sightings.len(), self.millis);
     }
 
     /// The frames as `node` saw them, in a form that `olcb decode` reads.

@@ -139,7 +139,9 @@ impl Network {
         }
         let (number, start) = (ledger.operations.len(), ledger.sightings.len());
         let (end, outcome, got) = (usize::MAX, None, Vec::new());
-        let operation = Operation { kind, from, to, alias, address, len, start, end, outcome, got };
+        let millis = [self.bus.elapsed().as_millis() as u32; 2];
+        let operation =
+            Operation { kind, from, to, alias, address, len, start, end, millis, outcome, got };
         ledger.operations.push(operation);
         drop(ledger);
         self.board(from).start(number);

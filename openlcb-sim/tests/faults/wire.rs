@@ -8,6 +8,7 @@ use openlcb_node::can::Frame;
 use crate::ledger::Sighting;
 
 // Bits 12 to 27 of the header, without any destination or position.
+pub(crate) const RESERVE: u16 = 0x0700;
 pub(crate) const DEFINITION: u16 = 0x0701;
 pub(crate) const RESET: u16 = 0x0703;
 pub(crate) const INITIALIZED: u16 = 0x9100;
