@@ -190,7 +190,13 @@ impl Station for Board {
             self.note(*frame, true, now);
         }
         self.stirred = true;
+        let before = self.link.count(Counter::Unanswered);
         self.link.handle_frame(frame, now);
+        if self.link.count(Counter::Unanswered) > before {
+            let mut ledger = self.ledger.borrow_mut();
+            let place = ledger.sightings.len() - 1;
+            ledger.unanswered.push(place);
+        }
     }
 
     fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {

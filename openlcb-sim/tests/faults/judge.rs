@@ -208,7 +208,7 @@ impl Judge<'_> {
         let refused = (self.sent(it.to, wire::DATAGRAM_REJECTED, sent.start..usize::MAX))
             .any(|m| m.destination == Some(sent.source));
         let left = self.sent(it.to, wire::DEFINITION, came.at..usize::MAX).next().is_some();
-        (refused || left).then_some(STRAY_OK)
+        (refused || left || self.ledger.unanswered.contains(&came.at)).then_some(STRAY_OK)
     }
 
     /// Each block that is wrong in memory needs its own excuse.

@@ -17,6 +17,8 @@ pub(crate) struct Ledger {
     /// The writable space of each node, which outlasts its restarts.
     pub(crate) settings: Vec<Vec<u8>>,
     pub(crate) operations: Vec<Operation>,
+    /// The places of the frames whose answer found no room in the node's queue.
+    pub(crate) unanswered: Vec<usize>,
     pub(crate) deliveries: Vec<Delivery>,
     /// A place in this list serves as the time, since it orders all that happens.
     pub(crate) sightings: Vec<Sighting>,
