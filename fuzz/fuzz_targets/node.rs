@@ -113,7 +113,7 @@ impl<S: Services> Bench<S> {
             5 => _ = self.service::<Events<()>>().report(EventId::from_u64(1)),
             _ => {
                 let kind: fn(_, _) -> _ = choices.pick(&[Job::read, Job::read_text, Job::write]);
-                let by = [Transport::Automatic, Transport::Datagrams, Transport::Stream];
+                let by = [Transport::Automatic, Transport::Datagram, Transport::Stream];
                 let job = kind(Location::new(CONFIGURATION, 0), choices.word() as u32 % 1024);
                 let client = self.service::<MemoryClient<App>>();
                 if let Ok(job) = client.start(peer, job.by(choices.pick(&by))) {

@@ -192,6 +192,13 @@ impl Bus {
         if let Some(sent) = self.on_wire.take_if(|sent| sent.end == self.elapsed) {
             self.deliver(sent);
         }
+        // The caller sees what the timers do now, and not only after the next wait.
+        let now = self.now();
+        for station in self.taps.iter_mut().map(|tap| &mut tap.station) {
+            if station.poll_deadline().is_some_and(|at| now.has_reached(at)) {
+                station.handle_timeout(now);
+            }
+        }
     }
 
     fn arbitrate(&mut self) {

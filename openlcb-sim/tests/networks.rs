@@ -148,3 +148,27 @@ fn three_tools_browse_two_hundred_boards_at_once() {
         bus.run_for(6 * SECOND);
     }
 }
+
+#[test]
+fn a_run_ends_when_a_timer_has_done_what_it_waits_for() {
+    struct Alarm(Option<Instant>);
+    impl openlcb_sim::Station for Alarm {
+        fn handle_frame(&mut self, _: &Frame, _: Instant) {}
+
+        fn poll_transmit(&mut self, _: Instant) -> Option<Frame> {
+            None
+        }
+
+        fn handle_timeout(&mut self, _: Instant) {
+            self.0 = None;
+        }
+
+        fn poll_deadline(&self) -> Option<Instant> {
+            self.0
+        }
+    }
+    let mut bus = Bus::new();
+    let alarm = bus.attach(Alarm(Some(Instant::from_millis(5))));
+    assert!(bus.run_until(Duration::from_secs(60), |bus| bus.station(alarm).0.is_none()));
+    assert_eq!(bus.elapsed(), Duration::from_millis(5));
+}

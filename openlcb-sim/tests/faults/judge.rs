@@ -177,7 +177,7 @@ impl Judge<'_> {
             Kind::Datagram => self.stray_ok(it, &content),
             Kind::Read(_) => (self.garbled_read(it).or_else(|| self.impostor(it)))
                 .or_else(|| self.balanced(it.to, it.from, span).filter(|_| it.got.len() == it.len)),
-            Kind::Write(Transport::Datagrams) => self.excuse_blocks(it, &content),
+            Kind::Write(Transport::Datagram) => self.excuse_blocks(it, &content),
             Kind::Write(_) => (self.excuse_blocks(it, &content).or_else(|| self.impostor(it)))
                 .or_else(|| self.balanced(it.from, it.to, span)),
             _ => None,

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use openlcb_node::memory::Transport::{Automatic, Datagrams, Stream};
+use openlcb_node::memory::Transport::{Automatic, Datagram, Stream};
 use openlcb_node::{Instant, NodeId};
 use openlcb_sim::{Bus, Faults, Port};
 
@@ -26,10 +26,10 @@ pub(crate) const KINDS: [Kind; 12] = [
     Kind::Snip,
     Kind::Event,
     Kind::Datagram,
-    Kind::Read(Datagrams),
+    Kind::Read(Datagram),
     Kind::Read(Stream),
     Kind::Read(Automatic),
-    Kind::Write(Datagrams),
+    Kind::Write(Datagram),
     Kind::Write(Stream),
     Kind::Write(Automatic),
     Kind::Stream,
