@@ -71,7 +71,19 @@ impl Frame {
     #[inline]
     fn filled(id: u32, head: &[u8], tail: &[u8]) -> Self {
         let push = |later: u64, &byte: &u8| later << 8 | u64::from(byte);
-        let data = head.iter().rfold(tail.iter().rfold(0, push), push);
+        let word = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes));
+        let later = match tail.first_chunk().zip(tail.last_chunk()) {
+            // Two words that may overlap.
+            Some((first, last)) if crate::IS_WIDE => {
+                word(first) | word(last) << (8 * (tail.len() - 4))
+            }
+            _ => tail.iter().rfold(0, push),
+        };
+        let data = match *head {
+            [] => later,
+            [first, second] => push(push(later, &second), &first),
+            _ => head.iter().rfold(later, push),
+        };
         Self { id, len: (head.len() + tail.len()) as u8, data: data.to_le_bytes() }
     }
 

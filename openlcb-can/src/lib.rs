@@ -43,3 +43,6 @@ pub use header::{Content, Header, Position};
 pub use map::{AliasMap, Displaced};
 pub use pre_standard::PreStandard;
 pub use reservation::{Conflict, Reservation};
+
+/// Whether to work a word at a time. On a narrower processor, that would only add code.
+const IS_WIDE: bool = usize::BITS >= 64;

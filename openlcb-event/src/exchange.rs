@@ -97,7 +97,7 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
     }
 
     /// Takes a message, and returns whether it belongs to this protocol.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn handle_message(&mut self, message: &Message<&[u8]>) -> bool {
         let Ok(event) = EventMessage::parse(message) else { return false };
         self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));

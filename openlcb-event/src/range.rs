@@ -62,7 +62,7 @@ impl EventRange {
 }
 
 const fn mask(bits: u8) -> u64 {
-    !u64::MAX.unbounded_shl(bits as u32)
+    if bits == 0 { 0 } else { u64::MAX >> (64 - bits) }
 }
 
 impl From<EventId> for EventRange {

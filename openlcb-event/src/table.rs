@@ -1,6 +1,6 @@
 //! What a node produces and consumes.
 
-use core::{cmp::Ordering, mem, ops::Range};
+use core::{mem, ops::Range};
 
 use openlcb_core::EventId;
 
@@ -62,10 +62,10 @@ impl Slot {
     }
 }
 
-/// Entries sort by the size of their range, and then by its start.
+/// How many entries sort before a range: by their size, and then by their start.
 #[inline]
-fn key(bits: u8, first: u64) -> u128 {
-    u128::from(bits) << 64 | u128::from(first)
+fn search(slots: &[Slot], bits: u8, first: u64) -> usize {
+    slots.partition_point(|slot| (slot.bits, slot.first) < (bits, first))
 }
 
 /// Why an event was not entered or queued.
@@ -132,7 +132,11 @@ impl<'a> Table<'a> {
             None => {}
         }
         let (bits, first, role) = (entry.events.bits(), entry.events.first().to_u64(), entry.role);
-        let place = self.search(key(bits, first) + 1);
+        // Entries with the same events stay in the order of their coming.
+        let mut place = search(self.used(), bits, first);
+        while self.used().get(place).is_some_and(|slot| (slot.bits, slot.first) == (bits, first)) {
+            place += 1;
+        }
         let later = self.slots.get_mut(place..=self.extent.len).ok_or(EventError::TableFull)?;
         let new = Slot { first, bits, role, tag, advertised: false, owed: true };
         later.iter_mut().fold(new, |carried, slot| mem::replace(slot, carried));
@@ -161,28 +165,33 @@ impl<'a> Table<'a> {
     }
 
     /// The first entry from `place` on that is in `role` and has `id`, and its place.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn find(&self, role: Role, id: EventId, mut place: usize) -> Option<(usize, &Slot)> {
-        loop {
-            let slot = self.used().get(place)?;
-            let wanted = EventRange::around(id, slot.bits).first().to_u64();
-            place = match slot.first.cmp(&wanted) {
-                Ordering::Equal if slot.role == role => return Some((place, slot)),
-                Ordering::Equal => place + 1,
-                Ordering::Less => self.search(key(slot.bits, wanted)),
-                Ordering::Greater => self.search(key(slot.bits + 1, 0)),
+        let slots = self.used();
+        // Most tables have no ranges, and a host can spare the code to search those faster.
+        if usize::BITS >= 64 && slots.last()?.bits == 0 {
+            let from = if place == 0 {
+                slots.partition_point(|slot| slot.first < id.to_u64())
+            } else {
+                place
             };
+            let mut same =
+                (from..).zip(slots.get(from..)?).take_while(|(_, slot)| slot.first == id.to_u64());
+            return same.find(|(_, slot)| slot.role == role);
         }
-    }
-
-    /// How many entries sort before `wanted`.
-    #[inline]
-    fn search(&self, wanted: u128) -> usize {
-        let is_before = |slot: &Slot| key(slot.bits, slot.first) < wanted;
-        if self.used().last().is_some_and(is_before) {
-            self.extent.len
-        } else {
-            self.used().partition_point(is_before)
+        loop {
+            let slot = slots.get(place)?;
+            let wanted = EventRange::around(id, slot.bits).first().to_u64();
+            place = if slot.first < wanted {
+                search(slots, slot.bits, wanted)
+            } else if slot.first > wanted {
+                slots.last().filter(|last| last.bits > slot.bits)?;
+                search(slots, slot.bits + 1, 0)
+            } else if slot.role == role {
+                return Some((place, slot));
+            } else {
+                place + 1
+            };
         }
     }
 

@@ -76,10 +76,11 @@ proptest! {
     #[test]
     fn the_table_finds_what_a_plain_search_does(
         changes in prop::collection::vec((0..32u16, 0..64u64, 0..5u8, 0..5u8), 0..80),
+        has_ranges: bool,
     ) {
         let (mut exchange, mut plain) = (Exchange::new(Tags::default()), BTreeMap::new());
         for (tag, id, bits, action) in changes {
-            let events = EventRange::around(EventId::from_u64(id), bits);
+            let events = EventRange::around(EventId::from_u64(id), if has_ranges { bits } else { 0 });
             plain.remove(&tag);
             match action {
                 0 => exchange.table().remove(tag),

@@ -89,7 +89,7 @@ impl<H: EventHandler, S: AsMut<[Slot]> + 'static> Service for Events<H, S> {
         Protocols::EVENT_EXCHANGE
     }
 
-    #[inline]
+    #[inline(always)]
     fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
         let taken = self.exchange.handle_message(message)
             && (message.mti().is_addressed() || self.exchange.may_transmit());

@@ -61,7 +61,7 @@ impl Decoder {
     /// Returns `None` when it is used up.
     #[inline]
     pub fn decode(&mut self, input: &mut &[u8]) -> Option<Result<Frame, Error>> {
-        if hex::IS_FAST
+        if crate::IS_WIDE
             && self.state == State::Between
             && let Some((frame, rest)) = read_usual_frame(input)
         {

@@ -26,7 +26,7 @@ pub fn encode(frame: &Frame) -> Encoded {
 /// overwritten with no meaning. This is the fastest way to fill a buffer.
 #[inline]
 pub fn encode_line(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
-    let Some(header) = frame.header().filter(|_| hex::IS_FAST) else {
+    let Some(header) = frame.header().filter(|_| crate::IS_WIDE) else {
         return encode_plainly(frame, line);
     };
     let [a, b, c, d, e, f, g, h] = frame.padded_data();

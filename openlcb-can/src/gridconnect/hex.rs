@@ -1,8 +1,5 @@
 //! Hex, eight digits at a time. Each byte of a word is a lane, and the first character is the lowest.
 
-/// On a narrower processor, this would only add code.
-pub(super) const IS_FAST: bool = usize::BITS >= 64;
-
 const fn lanes(byte: u8) -> u64 {
     u64::from_ne_bytes([byte; 8])
 }

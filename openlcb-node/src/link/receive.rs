@@ -1,11 +1,11 @@
 //! Frames in.
 
-use openlcb_can::{Alias, Conflict, Control, Frame, Position};
+use openlcb_can::{Alias, Conflict, Content, Control, Frame, Position};
 use openlcb_core::Instant;
 use openlcb_message::MIN_TIMEOUT;
 use openlcb_message::can::Fragment;
 
-use crate::{CanLink, Capacity, Counter, Mti, Notice, Services};
+use crate::{CanLink, Capacity, Counter, Message, Mti, Notice, Services};
 
 impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
@@ -17,6 +17,12 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         let owner = header.source().and_then(|alias| self.residents.roster.place_of_alias(alias));
         if let Some(place) = owner {
             self.show_reservation(place, frame, now);
+        } else if usize::BITS >= 64
+            && let Some(report) = plain_report(frame)
+        {
+            // Most traffic is this. On a host it has its own copy of the delivery, from which the
+            // compiler drops all that other messages need.
+            return self.residents.deliver_inline(&report, None, now);
         }
         match Fragment::parse(frame) {
             Some(fragment) => self.handle_fragment(fragment, now),
@@ -108,4 +114,14 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.sending.take_if(|message| Some(message.source()) == alias);
         self.settle(place, now);
     }
+}
+
+/// The message in `frame`, if that is an event report without payload.
+#[inline(always)]
+fn plain_report(frame: &Frame) -> Option<Message<&[u8]>> {
+    let header = frame.header().filter(|header| {
+        Some(header.content()) == Mti::EVENT_REPORT.to_can().map(Content::Message)
+    })?;
+    let id: &[u8; 8] = frame.data().try_into().ok()?;
+    Message::new(Mti::EVENT_REPORT, header.source().into(), None, id.as_slice()).ok()
 }

@@ -98,8 +98,17 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     /// Gives `message` to the nodes that it is for. `sender` is the place of ours that sent it.
-    #[inline]
     pub(super) fn deliver(&mut self, message: &Message<&[u8]>, sender: Option<u16>, now: Instant) {
+        self.deliver_inline(message, sender, now);
+    }
+
+    #[inline(always)]
+    pub(super) fn deliver_inline(
+        &mut self,
+        message: &Message<&[u8]>,
+        sender: Option<u16>,
+        now: Instant,
+    ) {
         let places = match message.destination().map(|peer| self.addressee(peer.alias())) {
             Some(None) => return,
             Some(Some(place)) if C::LIMIT > 1 => place..place + 1,

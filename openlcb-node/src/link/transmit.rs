@@ -14,7 +14,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
 {
     /// The next frame to send. Call it only when the wire has room, and send frames in order.
-    #[inline]
+    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
         if self.residents.roster.has_urgent()
             && let Some(frame) = self.poll_urgent(now)
@@ -43,7 +43,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.next_frame()
     }
 
-    #[inline(never)]
+    #[inline]
     fn next_frame(&mut self) -> Option<Frame> {
         let frame = self.sending.as_mut()?.next_frame(&self.buffer);
         self.sending.take_if(|message| message.is_finished());

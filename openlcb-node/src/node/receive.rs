@@ -13,7 +13,7 @@ use crate::{Counter, Handling, Node, Notice, Services};
 impl<S: Services> Node<S> {
     /// Takes a global message, or one addressed to this node. `own` says that this node sent it.
     /// Returns false if the node has surely been left with nothing new to send and no earlier deadline.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn handle_message(
         &mut self,
         message: &Message<&[u8]>,
