@@ -8,8 +8,6 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 
-/// The length of each frame that is sent, with its line feed.
-const LINE: usize = 29;
 
 /// Connects `count` clients, and gives the hub time to take them in.
 pub async fn connect(hub: SocketAddr, count: usize) -> io::Result<Vec<TcpStream>> {
@@ -52,17 +50,28 @@ pub async fn fan_out(hub: SocketAddr, readers: usize, text: &'static [u8]) -> io
     Ok(start.elapsed())
 }
 
+/// Reads to the end of a frame. A hub may hold its line feed back.
+async fn read_frame(client: &mut TcpStream) -> io::Result<()> {
+    let mut text = Vec::with_capacity(64);
+    while !text.contains(&b';') {
+        if client.read_buf(&mut text).await? == 0 {
+            return Err(io::ErrorKind::UnexpectedEof.into());
+        }
+    }
+    Ok(())
+}
+
 /// The median time of a frame from one client to another and of one back.
 pub async fn round_trip(hub: SocketAddr, count: usize) -> io::Result<Duration> {
     let [mut a, mut b] =
         connect(hub, 2).await?.try_into().map_err(|_| io::ErrorKind::NotConnected)?;
-    let (line, mut buffer, mut times) = (reports(1), [0; LINE], Vec::new());
+    let (line, mut times) = (reports(1), Vec::new());
     for _ in 0..count {
         let start = Instant::now();
         a.write_all(&line).await?;
-        b.read_exact(&mut buffer).await?;
+        read_frame(&mut b).await?;
         b.write_all(&line).await?;
-        a.read_exact(&mut buffer).await?;
+        read_frame(&mut a).await?;
         times.push(start.elapsed());
     }
     times.sort();
