@@ -8,7 +8,6 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpStream;
 use tokio::task::JoinSet;
 
-
 /// Connects `count` clients, and gives the hub time to take them in.
 pub async fn connect(hub: SocketAddr, count: usize) -> io::Result<Vec<TcpStream>> {
     let mut clients = Vec::new();

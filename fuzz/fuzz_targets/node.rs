@@ -63,7 +63,7 @@ fn node() -> Node<impl Services> {
         .with(Streams::new(App::default()))
         .with(Datagrams::new(0x30, App::default()))
         .with(Browser::new())
-        .with(Heartbeat::new())
+        .with(PeriodicVerify::new())
 }
 
 struct Bench<S> {

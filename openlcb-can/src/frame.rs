@@ -2,7 +2,7 @@
 
 use core::fmt;
 
-use crate::Header;
+use crate::{Alias, Content, Header};
 
 /// The identifier of a CAN frame.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -99,6 +99,17 @@ impl Frame {
     /// The OpenLCB header. Standard and remote frames have none (Frame Transfer 4).
     pub const fn header(&self) -> Option<Header> {
         Header::from_bits(self.id)
+    }
+
+    /// The receiver of an addressed message, a datagram or stream data, wherever the frame has it.
+    pub fn destination(&self) -> Option<Alias> {
+        match self.header()?.content() {
+            Content::Message(mti) if mti.to_mti().is_addressed() => {
+                Alias::from_low_bits(u16::from_be_bytes(*self.data().first_chunk()?))
+            }
+            Content::Datagram(_, destination) | Content::Stream(destination) => destination,
+            _ => None,
+        }
     }
 
     /// Whether this is a remote frame.

@@ -11,8 +11,7 @@
 //! and from those of any CAN driver.
 //!
 //! ```
-//! use openlcb_can::{Content, Frame};
-//! use openlcb_mti::Mti;
+//! use openlcb_can::{Content, Frame, Mti};
 //!
 //! let frame: Frame = ":X19490123N;".parse()?;
 //! let header = frame.header().expect("an extended data frame");
@@ -41,6 +40,8 @@ pub use control::{BusTransition, Control};
 pub use frame::{CanId, Frame};
 pub use header::{Content, Header, Position};
 pub use map::{AliasMap, Displaced};
+pub use openlcb_core::{Instant, NodeId};
+pub use openlcb_mti::{CanMti, Mti};
 pub use pre_standard::PreStandard;
 pub use reservation::{Conflict, Reservation};
 

@@ -19,7 +19,8 @@ pub struct Report<'a> {
 
 /// What a node does with events. Every method has a default that does nothing.
 ///
-/// A `tag` is the number under which the application put an entry in its [`Table`].
+/// A `tag` is the number under which the application put an entry in its [`Table`]. A handler has no
+/// clock: for a timed output, have the main loop or another service tell it the time.
 #[allow(unused_variables)]
 pub trait EventHandler: 'static {
     /// Acts on an event, once for each consumer entry that matches it.

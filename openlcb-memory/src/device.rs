@@ -20,7 +20,9 @@ pub trait Device {
         Err(ErrorCode::UNKNOWN_SUBCOMMAND)
     }
 
-    /// Freezes a space or ends its freeze, as a protocol such as Firmware Upgrade defines.
+    /// Freezes a space or ends its freeze, as a protocol such as Firmware Upgrade defines. To
+    /// restart after that, a service notes it here and asks at its next turn, which comes after the
+    /// acknowledgement.
     fn freeze(&mut self, space: u8, frozen: bool) -> Result<(), ErrorCode> {
         Err(ErrorCode::UNKNOWN_SUBCOMMAND)
     }

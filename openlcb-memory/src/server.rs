@@ -50,7 +50,7 @@ impl Server {
     }
 
     /// The tool that has reserved the node.
-    pub const fn lock(&self) -> Option<NodeId> {
+    pub const fn locked_by(&self) -> Option<NodeId> {
         self.lock
     }
 

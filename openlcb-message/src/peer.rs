@@ -28,7 +28,8 @@ impl Peer {
         if self.kind.get() == ALIAS.get() { Alias::from_low_bits(self.low as u16) } else { None }
     }
 
-    /// The peer's Node ID, on a link that carries Node IDs in full.
+    /// The peer's Node ID, on a link that carries Node IDs in full. On CAN it is always `None`, so
+    /// code for any link asks the link, or a service's `Context`.
     pub const fn node_id(self) -> Option<NodeId> {
         match self.kind.get().checked_sub(NODE_ID.get()) {
             Some(high) => NodeId::from_u64((high as u64) << 32 | self.low as u64),

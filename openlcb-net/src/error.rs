@@ -26,9 +26,12 @@ pub enum Error {
     /// A node could not be added to a runner.
     #[error(transparent)]
     Add(#[from] AddError),
-    /// The runner has no such node, or the node lacks the service.
-    #[error("node {0} is not running here with that service")]
+    /// The runner has no such node.
+    #[error("node {0} is not running here")]
     NotRunning(NodeId),
+    /// The node has no service of exactly the type that was named.
+    #[error("node {0} has no service of that type")]
+    NoService(NodeId),
     /// Another node has the ID of ours.
     #[error("another node already has the ID {0}")]
     DuplicateId(NodeId),
@@ -41,10 +44,13 @@ pub enum Error {
     /// A text in a node's memory does not end within the limit.
     #[error("the text of node {0} is longer than the limit of {1} bytes")]
     TextTooLong(NodeId, u32),
+    /// A name or a description does not fit its field.
+    #[error(transparent)]
+    Info(#[from] openlcb_node::snip::InfoError),
     /// The payload of an event is longer than 256 bytes.
     #[error("an event carries at most 256 bytes")]
     PayloadTooLong,
-    /// The client has as many event listeners as it can.
+    /// A table of events is full. A client has an entry for each listener.
     #[error(transparent)]
     Event(#[from] openlcb_node::event::EventError),
     /// Events came faster than they were read.

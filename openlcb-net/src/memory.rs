@@ -6,8 +6,9 @@ use std::sync::Arc;
 use std::task::Poll;
 
 use openlcb_node::memory::{
-    Command, Job, Location, MemoryError, Options, Outcome, SpaceInfo, Transport,
+    ACDI_USER, Command, Job, Location, MemoryError, Options, Outcome, SpaceInfo, Transport,
 };
+use openlcb_node::snip::{Field, Info};
 use openlcb_node::{EventId, Growing, Handle, MemoryClient, MemoryHandler, NodeId, Protocols};
 
 use crate::{Client, Error};
@@ -67,6 +68,17 @@ impl RemoteMemory {
     pub async fn write(&self, at: Location, data: &[u8]) -> Result<(), Error> {
         let len = data.len().try_into().map_err(|_| self.error(MemoryError::AddressOverflow))?;
         self.run(Job::write(at, len), data.into()).await.map(drop)
+    }
+
+    /// Writes the node's user name, if it has the ACDI. It takes effect at
+    /// [`update_complete`](Self::update_complete).
+    pub async fn set_name(&self, name: &str) -> Result<(), Error> {
+        self.set_user_string(Field::UserName, 1, name).await
+    }
+
+    /// Writes the node's user description, as [`set_name`](Self::set_name) does the name.
+    pub async fn set_description(&self, description: &str) -> Result<(), Error> {
+        self.set_user_string(Field::UserDescription, 64, description).await
     }
 
     /// Sets the bits of each `[mask, value]` pair that its mask has, in consecutive bytes.
@@ -144,6 +156,11 @@ impl RemoteMemory {
     /// Restores the node's factory settings.
     pub async fn factory_reset(&self) -> Result<(), Error> {
         self.command(Command::FactoryReset(self.id)).await.map(drop)
+    }
+
+    async fn set_user_string(&self, field: Field, address: u32, text: &str) -> Result<(), Error> {
+        Info::default().set(field, text)?;
+        self.write(Location::new(ACDI_USER, address), &[text.as_bytes(), &[0]].concat()).await
     }
 
     async fn command(&self, command: Command<'_>) -> Result<Outcome, Error> {

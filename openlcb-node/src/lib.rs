@@ -74,12 +74,12 @@ mod datagrams;
 mod events;
 #[cfg(any(feature = "datagram", feature = "stream"))]
 mod handle;
-mod heartbeat;
 mod link;
 #[cfg(feature = "memory")]
 mod memory_services;
 mod native_link;
 mod node;
+mod periodic_verify;
 mod reply;
 mod round;
 mod service;
@@ -105,12 +105,12 @@ pub use context::Context;
 pub use counters::Counter;
 #[cfg(any(feature = "datagram", feature = "stream"))]
 pub use handle::{Full, Handle};
-pub use heartbeat::Heartbeat;
 pub use link::{AddError, CanLink};
 #[cfg(all(feature = "memory", feature = "snip"))]
 pub use memory_services::{Acdi, Volatile};
 pub use native_link::NativeLink;
 pub use node::Node;
+pub use periodic_verify::PeriodicVerify;
 pub use service::{Claim, Handling, Notice, Service};
 #[cfg(feature = "snip")]
 pub use snip_server::Snip;

@@ -156,7 +156,7 @@ impl<S: Services, NODES: Capacity, const LONGEST: usize> NativeLink<S, NODES, LO
                 result => result.err().unwrap_or(MessageError::NoAddress),
             };
             self.residents.counters.raise(Counter::Unsendable);
-            let notice = Notice::Unsendable(envelope.mti(), error);
+            let notice = Notice::unsendable(envelope, error);
             self.residents.call(self.turn, now, |node, around| node.handle_notice(notice, around));
             patience -= 1;
             if patience == 0 {

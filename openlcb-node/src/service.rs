@@ -139,10 +139,22 @@ pub enum Notice<'a> {
     /// A message to this node did not arrive whole. The payload is what came before a timeout.
     Incomplete(Message<&'a [u8]>),
     /// The last message that the node wrote was not sent.
-    Unsendable(Mti, MessageError),
+    #[non_exhaustive]
+    Unsendable {
+        /// Its type.
+        mti: Mti,
+        /// Its receiver, if it was addressed.
+        destination: Option<Peer>,
+        /// Why.
+        error: MessageError,
+    },
 }
 
 impl Notice<'_> {
+    pub(crate) fn unsendable(envelope: Envelope, error: MessageError) -> Self {
+        Self::Unsendable { mti: envelope.mti(), destination: envelope.destination(), error }
+    }
+
     /// Whether this is the end of every interaction with `peer`.
     pub fn ends(&self, peer: Peer) -> bool {
         self.interruption(peer).is_some()

@@ -100,7 +100,7 @@ fn a_reboot_is_acknowledged_first_and_releases_the_lock() {
     talk.hear(&format!("{OK}:X1AAAA123N20A9;"));
     let sent = talk.wait(300);
     assert!(sent.starts_with(&format!("{DONE}:X10703AAA")) && sent.ends_with(ANNOUNCED), "{sent}");
-    assert_eq!(talk.service::<Memory>().lock(), None);
+    assert_eq!(talk.service::<Memory>().locked_by(), None);
 }
 
 #[test]

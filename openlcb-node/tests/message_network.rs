@@ -5,7 +5,7 @@ mod conversation;
 
 use conversation::{ID, Talk};
 use openlcb_node::can::{Alias, BusTransition};
-use openlcb_node::{AddError, Base, Counter, Heartbeat, Node, NodeId, Peer};
+use openlcb_node::{AddError, Base, Counter, Node, NodeId, Peer, PeriodicVerify};
 
 const LOGIN: &str = ":X17020AAAN;:X1610DAAAN;:X15000AAAN;:X14B87AAAN;\
                      :X10700AAAN;:X10701AAAN02010D000B87;:X19100AAAN02010D000B87;";
@@ -213,7 +213,7 @@ fn a_removed_node_releases_its_alias_and_its_place() {
 #[test]
 fn controller_errors_are_reported_and_restart_a_check() {
     let mut talk = talk();
-    talk.link.report(BusTransition::OffToActive, talk.now);
+    talk.link.report_bus_state(BusTransition::OffToActive, talk.now);
     assert_eq!(talk.sent(), ":X10713AAAN02010D000B87;");
 
     let mut talk = Talk::cold(Node::new(ID));
@@ -224,9 +224,9 @@ fn controller_errors_are_reported_and_restart_a_check() {
 }
 
 #[test]
-fn the_heartbeat_is_off_unless_composed_and_spread_by_alias() {
+fn the_periodic_verify_is_off_unless_composed_and_spread_by_alias() {
     assert_eq!(talk().wait(200_000), "");
-    let mut talk = Talk::new(Node::new(ID).with(Heartbeat::new()));
+    let mut talk = Talk::new(Node::new(ID).with(PeriodicVerify::new()));
     assert_eq!(talk.wait(69_000), "");
     assert_eq!(talk.wait(1_000), VERIFIED);
     assert_eq!(talk.wait(70_000), VERIFIED);

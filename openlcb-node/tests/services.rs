@@ -159,6 +159,9 @@ fn a_send_to_a_node_without_an_address_fails_by_name() {
     let absent = Some(Peer::from(NodeId::new([2, 1, 0x57, 0, 0, 9])));
     talk.service::<Probe<1>>().outgoing = vec![(Mti::PROTOCOL_SUPPORT_INQUIRY, absent); 20];
     assert_eq!(talk.wait(100), "");
-    assert_eq!(logs(&mut talk).0[0], "Unsendable(Mti(0x0828), NoAddress)");
+    assert_eq!(
+        logs(&mut talk).0[0],
+        "Unsendable { mti: Mti(0x0828), destination: Some(Peer(02.01.57.00.00.09)), error: NoAddress }"
+    );
     assert_eq!(talk.link.count(Counter::Unsendable), 20);
 }

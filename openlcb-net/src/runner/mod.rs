@@ -74,7 +74,7 @@ impl Runner {
         id: NodeId,
         act: impl FnOnce(&mut S) -> T,
     ) -> Result<T, Error> {
-        self.with_node(id, |node| node.service_mut().map(act))?.ok_or(Error::NotRunning(id))
+        self.with_node(id, |node| node.service_mut().map(act))?.ok_or(Error::NoService(id))
     }
 
     /// Waits until `check` is ready. It is called again whenever frames have moved or a timer has
@@ -142,7 +142,7 @@ impl Runner {
             if node.is_silenced() {
                 return Poll::Ready(Err(Error::DuplicateId(id)));
             }
-            check(node.service_mut().ok_or(Error::NotRunning(id))?).map(Ok)
+            check(node.service_mut().ok_or(Error::NoService(id))?).map(Ok)
         })
     }
 

@@ -151,7 +151,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
 
     /// Has the first node report a change in the error state of the CAN controller (Frame
     /// Transfer 6.2.7).
-    pub fn report(&mut self, transition: BusTransition, now: Instant) {
+    pub fn report_bus_state(&mut self, transition: BusTransition, now: Instant) {
         let first = self.nodes().find_map(|node| node.peer()?.alias());
         if let Some(place) = first.and_then(|alias| self.residents.roster.place_of_alias(alias)) {
             self.change(place, now, |reservation| reservation.report(transition));

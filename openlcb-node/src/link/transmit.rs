@@ -105,7 +105,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         });
         let Err(error) = started else { return true };
         self.residents.counters.raise(Counter::Unsendable);
-        self.residents.notify(place, Notice::Unsendable(envelope.mti(), error), now);
+        self.residents.notify(place, Notice::unsendable(envelope, error), now);
         false
     }
 }

@@ -69,7 +69,7 @@ impl<S: Space, C: Capacity> Acdi<S, C> {
     }
 
     /// Replaces one string with as much of `text` as fits, and stores it if it is the user's.
-    pub fn set(&mut self, field: Field, text: &str) -> Result<(), ErrorCode> {
+    pub fn set_truncated(&mut self, field: Field, text: &str) -> Result<(), ErrorCode> {
         let mut info = self.info().clone();
         info.set_truncated(field, text);
         self.0.replace_user(info.user_space())?;

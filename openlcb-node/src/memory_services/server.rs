@@ -59,8 +59,8 @@ impl<C: Capacity> Memory<C> {
     }
 
     /// The tool that has reserved the node.
-    pub fn lock(&self) -> Option<NodeId> {
-        self.server.lock()
+    pub fn locked_by(&self) -> Option<NodeId> {
+        self.server.locked_by()
     }
 
     #[inline(never)]

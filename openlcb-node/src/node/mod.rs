@@ -143,12 +143,13 @@ impl<S: Services> Node<S> {
         self.services.protocols() | subset
     }
 
-    /// The first service of type `T`.
+    /// The first service of exactly the type `T`, with its capacity. A service that is inside another,
+    /// as a `Snip` is in an `Acdi`, is not found.
     pub fn service<T: Service>(&self) -> Option<&T> {
         <dyn Siblings>::find(&self.services)
     }
 
-    /// The first service of type `T`.
+    /// As [`service`](Self::service), to change it.
     pub fn service_mut<T: Service>(&mut self) -> Option<&mut T> {
         <dyn Siblings>::find_mut(&mut self.services)
     }

@@ -10,13 +10,13 @@ use crate::{Context, Notice, Service};
 /// Sends Verified Node ID every 30 to 90 seconds, so that a duplicate Node ID on another segment is
 /// found sooner. The alias picks the interval, which keeps nodes from sending together.
 #[derive(Clone, Debug, Default)]
-pub struct Heartbeat {
+pub struct PeriodicVerify {
     next: Option<Instant>,
     due: bool,
 }
 
-impl Heartbeat {
-    /// A heartbeat that starts when the node does.
+impl PeriodicVerify {
+    /// It starts when the node does.
     pub const fn new() -> Self {
         Self { next: None, due: false }
     }
@@ -29,7 +29,7 @@ impl Heartbeat {
     }
 }
 
-impl Service for Heartbeat {
+impl Service for PeriodicVerify {
     fn handle_notice(&mut self, notice: Notice<'_>, cx: &mut Context<'_>) {
         match notice {
             Notice::Initialized => self.schedule(cx),
