@@ -134,6 +134,15 @@ impl Side {
     }
 }
 
+/// If one request lost its end and the next its start, they would join to a request with the ID of
+/// the first and the content UID of the second. No receiver can tell, so requests keep their start.
+fn may_be_lost(frame: &Frame) -> bool {
+    let fragment = message::can::Fragment::parse(frame);
+    !fragment.is_some_and(|it| {
+        it.mti() == Mti::STREAM_INITIATE_REQUEST && it.position() == can::Position::First
+    })
+}
+
 /// Runs both sides without faults for `seconds`.
 fn settle(a: &mut Side, b: &mut Side, now: &mut Instant, seconds: u32) {
     for _ in 0..seconds {
@@ -170,7 +179,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
                 near.streams().handler_mut().unsent.insert(stream, content(uid));
             }
             1 => near.read(count * count),
-            2 if faults_allowed => faulty |= near.wire.pop_front().is_some(),
+            2 if faults_allowed && near.wire.front().is_some_and(may_be_lost) => {
+                near.wire.pop_front();
+                faulty = true;
+            }
             3 if faults_allowed => {
                 (now, faulty) = (now + choices.pause(), true);
                 near.link.handle_timeout(now);
