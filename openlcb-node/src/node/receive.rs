@@ -80,12 +80,12 @@ impl<S: Services> Node<S> {
         handling: Handling,
         around: &mut Surroundings<'_>,
     ) {
-        let (mti, source) = (message.mti(), message.source());
+        let mti = message.mti();
         match handling {
             Handling::Taken => {}
             #[cfg(feature = "datagram")]
             Handling::Acknowledged(ack) => {
-                self.owe(Reply::acknowledgement(source, mti, ack), around)
+                self.owe(Reply::acknowledgement(message.source(), mti, ack), around)
             }
             Handling::Rejected(code) => self.reject(message, code, around),
             Handling::Ignored | Handling::Inert => {
