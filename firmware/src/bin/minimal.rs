@@ -4,7 +4,7 @@
 
 use openlcb_firmware::Port;
 use openlcb_firmware::board::{self, Clock, SerialCan};
-use openlcb_node::{Base,Node, NodeId, Snip, With, snip};
+use openlcb_node::{Base, Node, NodeId, Snip, With, snip};
 
 /// Each board needs an ID of its own, from a range that is assigned to you.
 const ID: NodeId = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);

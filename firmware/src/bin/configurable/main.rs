@@ -8,7 +8,7 @@ mod settings;
 use openlcb_firmware::Port;
 use openlcb_firmware::board::{self, Clock, Pins, SerialCan};
 use openlcb_node::event::Slot;
-use openlcb_node::{Acdi, Base,Events, Memory, Node, NodeId, Snip, With, snip};
+use openlcb_node::{Acdi, Base, Events, Memory, Node, NodeId, Snip, With, snip};
 
 use crate::lines::Lines;
 use crate::settings::{EVENTS, Settings};
