@@ -73,7 +73,8 @@ fn main() -> Result<(), Box<dyn Error>> {
                     while let Some(reply) = link.poll_transmit(now) {
                         checksum += sum(&reply);
                         if print {
-                            println!("{reply}");
+                            // A copy, or each reply would be put in memory even when not printed.
+                            println!("{}", { reply });
                         }
                     }
                 }

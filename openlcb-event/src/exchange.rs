@@ -114,8 +114,21 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
         true
     }
 
-    #[inline(never)]
+    #[inline]
     fn consume(&mut self, report: &Report<'_>) {
+        let table = Table::new(self.slots.as_mut(), &mut self.extent);
+        // Most tables have no ranges, and a host can spare the code to search those faster.
+        if usize::BITS >= 64
+            && let Some(slots) = table.find_all(report.id)
+        {
+            let consumers = slots.filter(|slot| slot.role == Role::Consumer);
+            return consumers.for_each(|slot| self.handler.consume(slot.tag, report));
+        }
+        self.consume_among_ranges(report);
+    }
+
+    #[inline(never)]
+    fn consume_among_ranges(&mut self, report: &Report<'_>) {
         let (table, mut from) = (Table::new(self.slots.as_mut(), &mut self.extent), 0);
         while let Some((place, slot)) = table.find(Role::Consumer, report.id, from) {
             self.handler.consume(slot.tag, report);

@@ -41,7 +41,7 @@ pub struct Slot {
     /// The entry, taken apart so that a search compares plain numbers.
     first: u64,
     pub(crate) bits: u8,
-    role: Role,
+    pub(crate) role: Role,
     pub(crate) tag: u16,
     /// Whether it has been identified since the node was initialized (Event Transport 5).
     pub(crate) advertised: bool,
@@ -164,21 +164,18 @@ impl<'a> Table<'a> {
         self.extent.last_byte(byte).is_some_and(|(bits, bit)| *bits & bit != 0)
     }
 
+    /// The entries that have `id`, unless the table has ranges.
+    #[inline]
+    pub(crate) fn find_all(&self, id: EventId) -> Option<impl Iterator<Item = &Slot>> {
+        let (slots, id) = (self.used(), id.to_u64());
+        slots.last().filter(|last| last.bits == 0)?;
+        let later = slots.get(slots.partition_point(|slot| slot.first < id)..)?;
+        Some(later.iter().take_while(move |slot| slot.first == id))
+    }
+
     /// The first entry from `place` on that is in `role` and has `id`, and its place.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub(crate) fn find(&self, role: Role, id: EventId, mut place: usize) -> Option<(usize, &Slot)> {
         let slots = self.used();
-        // Most tables have no ranges, and a host can spare the code to search those faster.
-        if usize::BITS >= 64 && slots.last()?.bits == 0 {
-            let from = if place == 0 {
-                slots.partition_point(|slot| slot.first < id.to_u64())
-            } else {
-                place
-            };
-            let mut same =
-                (from..).zip(slots.get(from..)?).take_while(|(_, slot)| slot.first == id.to_u64());
-            return same.find(|(_, slot)| slot.role == role);
-        }
         loop {
             let slot = slots.get(place)?;
             let wanted = EventRange::around(id, slot.bits).first().to_u64();

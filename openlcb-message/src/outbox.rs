@@ -19,7 +19,8 @@ pub struct Outbox<'a> {
 pub struct Envelope {
     mti: Mti,
     destination: Option<Peer>,
-    len: usize,
+    /// Narrow, so that an envelope is two words on a host.
+    len: u32,
 }
 
 impl<'a> Outbox<'a> {
@@ -34,12 +35,14 @@ impl<'a> Outbox<'a> {
 
     /// Writes a global message whose payload is `parts`, end to end.
     pub fn global(&mut self, mti: Mti, parts: &[&[u8]]) -> Envelope {
-        Envelope { mti, destination: None, len: self.join(parts) }
+        let len = self.join(parts);
+        self.seal(mti, None, len)
     }
 
     /// Writes an addressed message whose payload is `parts`, end to end.
     pub fn addressed(&mut self, mti: Mti, destination: Peer, parts: &[&[u8]]) -> Envelope {
-        Envelope { mti, destination: Some(destination), len: self.join(parts) }
+        let len = self.join(parts);
+        self.seal(mti, Some(destination), len)
     }
 
     /// The whole buffer, for writing a payload in place. Follow it with [`seal`](Self::seal).
@@ -49,7 +52,7 @@ impl<'a> Outbox<'a> {
 
     /// Makes a message of the first `len` bytes of the [`buffer`](Self::buffer).
     pub fn seal(&mut self, mti: Mti, destination: Option<Peer>, len: usize) -> Envelope {
-        Envelope { mti, destination, len }
+        Envelope { mti, destination, len: len.try_into().unwrap_or(u32::MAX) }
     }
 
     /// Returns the full length even if it does not fit, so that the overflow is found later.
@@ -78,7 +81,7 @@ impl Envelope {
     /// The message from `source`, given the buffer that the outbox wrote to.
     #[inline]
     pub fn open(self, source: Peer, buffer: &[u8]) -> Result<Message<&[u8]>, MessageError> {
-        let payload = buffer.get(..self.len).ok_or(MessageError::TooLong)?;
+        let payload = buffer.get(..self.len as usize).ok_or(MessageError::TooLong)?;
         Message::new(self.mti, source, self.destination, payload)
     }
 }

@@ -146,7 +146,7 @@ impl<S: Services, NODES: Capacity, const LONGEST: usize> NativeLink<S, NODES, LO
             });
             let (node, awake) = self.residents.nodes.get_mut(self.turn)?;
             let Some(envelope) = written.flatten() else {
-                *awake = node.wants_turn();
+                *awake = node.wants_restart();
                 continue;
             };
             let source = node.id().into();

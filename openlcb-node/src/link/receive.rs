@@ -70,7 +70,8 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.assemble(fragment, now);
     }
 
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline)]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn assemble(&mut self, fragment: Fragment<'_>, now: Instant) {
         let assembled = self.assembler.push(fragment, now);
         if let Some(fault) = assembled.fault {

@@ -87,7 +87,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         let (mut outbox, mut written) = (Outbox::new(&mut self.buffer), None);
         let has_more = self.residents.call(place, now, |node, around| {
             written = node.poll_transmit(&mut outbox, around).zip(node.peer());
-            written.is_some() || node.wants_turn()
+            written.is_some() || node.wants_restart()
         });
         if has_more == Some(true) {
             self.residents.roster.wake(place);
@@ -96,7 +96,8 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     }
 
     /// Starts on a message, and lets the link's nodes hear it.
-    #[inline(never)]
+    #[cfg_attr(target_pointer_width = "64", inline)]
+    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn start(&mut self, envelope: Envelope, source: Peer, place: u16, now: Instant) -> bool {
         let started = envelope.open(source, &self.buffer).and_then(|message| {
             self.sending = Some(Splitter::new(&message)?);

@@ -44,8 +44,6 @@ pub(crate) struct Status {
     duplicate: Duplicate,
     /// The index of the service that is asked first for a message.
     pub(crate) turn: u8,
-    /// Whether the services before that index are yet to be asked.
-    skipped: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,7 +79,6 @@ impl Node {
             owes_verification: false,
             duplicate: Duplicate::Unseen,
             turn: 0,
-            skipped: false,
         };
         Node { status, services: Base(Table::new()) }
     }
@@ -161,11 +158,6 @@ impl<S: Services> Node<S> {
 
     pub(crate) fn wants_restart(&self) -> bool {
         self.status.wants_restart
-    }
-
-    /// Whether to poll the node again, though it has just had no message.
-    pub(crate) fn wants_turn(&self) -> bool {
-        self.status.wants_restart | (self.status.skipped && self.status.peer.is_some())
     }
 
     pub(crate) fn take_restart(&mut self) -> bool {

@@ -18,12 +18,11 @@ impl<S: Services> Node<S> {
         around: &mut Surroundings<'_>,
     ) -> Option<Envelope> {
         self.status.peer?;
-        if !self.owes_message() {
+        while !self.owes_message() {
             // The services take turns, starting after the one that sent last.
             let (first, mut envelope) = (mem::take(&mut self.status.turn), None);
-            self.status.skipped = first > 0;
             self.call_services(Call::Transmit(first, outbox, &mut envelope), around);
-            if envelope.is_some() || !self.status.owes_announcement {
+            if envelope.is_some() || (first == 0 && !self.status.owes_announcement) {
                 return envelope;
             }
         }
