@@ -62,7 +62,7 @@ pub struct EventListener {
 
 impl Client {
     /// Reports an event, with up to 256 bytes of payload, after advertising it. It returns when the
-    /// report is on its way to the wire.
+    /// report has been written to the wire.
     pub async fn report_event(&self, id: EventId, payload: &[u8]) -> Result<(), Error> {
         if payload.len() > 256 {
             return Err(Error::PayloadTooLong);
@@ -76,12 +76,14 @@ impl Client {
             }
             (report.is_none() && desk.reported >= ticket).then_some(())
         })
-        .await
+        .await?;
+        self.runner().flush().await
     }
 
     /// Offers an event to the nodes that have been told to learn one.
     pub async fn teach_event(&self, id: EventId) -> Result<(), Error> {
-        self.wait_for_events(|events| events.teach(id).ok()).await
+        self.wait_for_events(|events| events.teach(id).ok()).await?;
+        self.runner().flush().await
     }
 
     /// Becomes a consumer of an [`EventId`] or an [`EventRange`]. A client has up to 1,024 listeners.

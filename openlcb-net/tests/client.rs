@@ -190,3 +190,18 @@ async fn the_wait_for_objections_starts_when_a_held_up_wire_has_taken_the_check(
     assert!(far.receive().await.unwrap().to_string().starts_with(":X10700"));
     assert!(checked.elapsed() >= Duration::from_millis(200), "{:?}", checked.elapsed());
 }
+
+#[test]
+fn a_reported_event_outlives_the_program() {
+    let hub = std::net::TcpListener::bind("127.0.0.1:0").unwrap();
+    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build().unwrap();
+    runtime.block_on(async {
+        let client = Client::connect(&hub.local_addr().unwrap().to_string()).await.unwrap();
+        client.report_event(EventId::from_u64(0x0501_0101_0000_0007), &[]).await.unwrap();
+    });
+    drop(runtime);
+    let text = std::io::read_to_string(hub.accept().unwrap().0).unwrap();
+    let is_report =
+        |line: &str| line.starts_with(":X195B4") && line.ends_with("N0501010100000007;");
+    assert!(text.lines().any(is_report), "{text}");
+}

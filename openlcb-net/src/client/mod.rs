@@ -30,7 +30,8 @@ pub struct Client {
 
 impl Client {
     /// Joins the network behind the GridConnect hub at `HOST` or `HOST:PORT`, with the defaults of
-    /// [`ClientBuilder`].
+    /// [`ClientBuilder`]. Before the program ends, await [`Runner::shutdown`] on its
+    /// [`runner`](Self::runner), so that the others see it leave.
     pub async fn connect(address: &str) -> Result<Self, Error> {
         Self::builder().join(&Runner::spawn(Wire::connect(address).await?)).await
     }

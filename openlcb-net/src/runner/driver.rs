@@ -56,7 +56,10 @@ async fn drive(shared: &Shared, wire: &mut Wire, writing: &mut BytesMut) -> Resu
             }
             state.pump();
             if writing.is_empty() {
+                state.moved |= state.written < state.taken;
+                state.written = state.taken;
                 std::mem::swap(writing, &mut state.output);
+                state.taken += writing.len() as u64;
                 state.pump();
             }
             state.wake_if_moved();

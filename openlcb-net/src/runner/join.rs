@@ -24,7 +24,9 @@ impl Runner {
     /// Adds the node that `make` builds for an ID, and waits until it is on the network.
     ///
     /// Without an `id`, it draws one from the do-it-yourself range `02.01.0D.*`, asks whether
-    /// anybody has it, and draws again if so. Cancelling the call leaves no node behind.
+    /// anybody has it, and draws again if so. A given `id` is claimed unchecked, as a board claims
+    /// its own: a node on the segment that has it too falls silent (Frame Transfer 6.2.6).
+    /// Cancelling the call leaves no node behind.
     pub async fn join<S: Services + Send>(
         &self,
         id: Option<NodeId>,

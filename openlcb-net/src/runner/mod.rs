@@ -19,7 +19,8 @@ use crate::{Endpoint, Error, Traffic, Wire, lock};
 
 /// Runs nodes on a wire, in a task of its own. Clones are handles to the same nodes.
 ///
-/// When the last handle is dropped, the nodes release their aliases and the wire is closed.
+/// When the last handle is dropped, the nodes release their aliases and the wire is closed. That
+/// takes a moment, so a program that is about to end should await [`shutdown`](Self::shutdown).
 #[derive(Clone)]
 pub struct Runner(Arc<Handle>);
 
@@ -126,6 +127,23 @@ impl Runner {
     pub async fn shutdown(&self) {
         self.shared().stop();
         self.closed().await;
+    }
+
+    /// Waits until the wire has had what the nodes have sent so far.
+    pub(crate) async fn flush(&self) -> Result<(), Error> {
+        let end = self.change(|state| {
+            state.pump();
+            state.taken + state.output.len() as u64
+        });
+        poll_fn(|cx| {
+            let mut state = lock(&self.shared().state);
+            if state.written >= end {
+                return Poll::Ready(Ok(()));
+            }
+            state.wake_later(cx.waker());
+            state.down.clone().map_or(Poll::Pending, |error| Poll::Ready(Err(error)))
+        })
+        .await
     }
 
     pub(crate) fn check_link(&self) -> Result<(), Error> {

@@ -11,6 +11,10 @@ use crate::{Error, Wire};
 pub(super) struct State {
     pub(super) link: Link,
     pub(super) output: BytesMut,
+    /// How many bytes the driver has taken from `output`.
+    pub(super) taken: u64,
+    /// How many of those the wire has had.
+    pub(super) written: u64,
     /// With this much text waiting for the wire, the nodes are not asked for more.
     pub(super) high_water: usize,
     /// Whether the nodes are not asked for more until the wire has taken everything.
@@ -30,6 +34,8 @@ impl State {
         Self {
             link: Link::new(wire),
             output: BytesMut::new(),
+            taken: 0,
+            written: 0,
             high_water: 0,
             draining: false,
             moved: false,
