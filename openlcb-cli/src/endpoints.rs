@@ -1,7 +1,9 @@
 //! From the options that name links to endpoints.
 
+use std::net::IpAddr;
 use std::path::PathBuf;
 
+use anyhow::{Context, bail};
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use openlcb_net::{Adapter, Endpoint};
 
@@ -79,6 +81,27 @@ impl SettingArgs {
 /// If `address` asks for a search, as `mdns` or `mdns:NAME`, the name that it looks for.
 pub(crate) fn mdns_name(address: &str) -> Option<Option<&str>> {
     if address == "mdns" { Some(None) } else { address.strip_prefix("mdns:").map(Some) }
+}
+
+/// Checks the form of `HOST` or `HOST:PORT`.
+pub(crate) fn parse_host(text: &str) -> anyhow::Result<String> {
+    port_of(text).map(|_| text.into())
+}
+
+pub(crate) fn parse_host_and_port(text: &str) -> anyhow::Result<String> {
+    port_of(text)?.context("the port is missing; native OpenLCB has no usual one")?;
+    Ok(text.into())
+}
+
+fn port_of(address: &str) -> anyhow::Result<Option<u16>> {
+    if let Ok(port) = address.trim_start_matches(':').parse::<u16>()
+        && address.parse::<IpAddr>().is_err()
+    {
+        bail!("a port needs a host, as in 127.0.0.1:{port}");
+    }
+    let is_bare = address.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
+    let port = address.rsplit_once(':').filter(|_| !is_bare && mdns_name(address).is_none());
+    port.map(|(_, port)| port.parse().ok().context("a port is a number up to 65535")).transpose()
 }
 
 fn nth_or_only<T: Copy>(values: &[T], n: usize) -> Option<T> {

@@ -65,7 +65,9 @@ impl Replacement {
             #[cfg(not(unix))]
             Err(_) => {}
         }
-        let file = builder.prefix(".olcb-").tempfile_in(path.parent().unwrap_or(&path))?;
+        // Otherwise the error for a missing folder would name the temporary file.
+        let folder = path.parent().unwrap_or(&path).canonicalize()?;
+        let file = builder.prefix(".olcb-").tempfile_in(folder)?;
         Ok(Self { path, file: io::BufWriter::with_capacity(256 * 1024, file) })
     }
 

@@ -8,11 +8,15 @@ use openlcb_net::{Client, Endpoint, Error, Runner, Wire};
 use openlcb_node::NodeId;
 
 use crate::UsageError;
-use crate::endpoints::{Link, SettingArgs};
+use crate::endpoints::{Link, SettingArgs, parse_host, parse_host_and_port};
 use crate::layout::{self, Layout, SimArgs};
 
 const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), --native HOST:PORT, \
                        --serial PATH, --can IFACE or --sim";
+const NOT_JOINED: &str =
+    "cannot join the network; check the kind of link, and that the other end admits us";
+/// How soon a node must answer (Message Network 3.7).
+const ANSWER_TIME: Duration = Duration::from_millis(750);
 
 #[derive(Debug, clap::Args)]
 #[command(next_help_heading = "Link (choose one)")]
@@ -20,10 +24,10 @@ const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT)
 pub(crate) struct LinkArgs {
     /// A GridConnect hub over TCP; the port is 12021 unless given, and `mdns` or `mdns:NAME` looks
     /// for one [env: OLCB_CONNECT]
-    #[arg(long, value_name = "HOST[:PORT]")]
+    #[arg(long, value_name = "HOST[:PORT]", value_parser = parse_host)]
     connect: Option<String>,
     /// A node or gateway that speaks native OpenLCB over TCP
-    #[arg(long, value_name = "HOST:PORT")]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_host_and_port)]
     native: Option<String>,
     /// A GridConnect adapter on a serial port
     #[arg(long, value_name = "PATH")]
@@ -157,8 +161,12 @@ impl ClientArgs {
         if let Some(timeout) = self.timeout {
             builder = builder.timeout(timeout);
         }
-        let join_and_work =
-            async { work(&builder.join(&runner).await.context("cannot join the network")?).await };
+        let join_and_work = async {
+            if let Some(id) = self.id.get() {
+                check_unused(&runner, id).await?;
+            }
+            work(&builder.join(&runner).await.context(NOT_JOINED)?).await
+        };
         let result = tokio::select! {
             result = join_and_work => result,
             () = stop => Err(anyhow::anyhow!("interrupted")),
@@ -166,6 +174,18 @@ impl ClientArgs {
         runner.shutdown().await;
         result
     }
+}
+
+/// Asks for `id` under another, because to claim an ID silences a board that has it.
+async fn check_unused(runner: &Runner, id: NodeId) -> anyhow::Result<()> {
+    let scout = Client::builder().join(runner).await.context(NOT_JOINED)?;
+    let found = tokio::time::timeout(ANSWER_TIME, scout.locate(id)).await;
+    runner.remove(scout.id())?;
+    anyhow::ensure!(
+        !matches!(found, Ok(Ok(_))),
+        "a node has the ID {id} already; --id sets our own ID, so leave it out or give another"
+    );
+    Ok(())
 }
 
 fn parse_timeout(text: &str) -> anyhow::Result<Duration> {

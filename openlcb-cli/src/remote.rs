@@ -34,6 +34,7 @@ enum Choice {
 pub(crate) struct Remote {
     id: NodeId,
     memory: RemoteMemory,
+    transport: Choice,
 }
 
 impl Remote {
@@ -49,7 +50,7 @@ impl Remote {
             Choice::Datagram => Transport::Datagram,
             Choice::Stream => Transport::Stream,
         };
-        Ok(Self { id, memory: client.memory(id).by(transport) })
+        Ok(Self { id, memory: client.memory(id).by(transport), transport: args.transport })
     }
 
     pub(crate) const fn id(&self) -> NodeId {
@@ -69,7 +70,10 @@ impl Remote {
     pub(crate) async fn cdi_text(&self) -> anyhow::Result<Vec<u8>> {
         let memory = self.memory(&progress::bytes("reading the CDI", None));
         let text = memory.read_text(Location::new(CDI, 0), Cdi::MAX_SIZE as u32).await;
-        text.context("cannot download the CDI; check that `olcb nodes` lists cdi for the node")
+        text.context(match self.transport {
+            Choice::Stream => "cannot download the CDI by stream; try without --transport",
+            _ => "cannot download the CDI; check that `olcb nodes` lists cdi for the node",
+        })
     }
 
     pub(crate) async fn cdi(&self) -> anyhow::Result<Cdi> {

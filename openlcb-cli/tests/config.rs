@@ -28,7 +28,7 @@ fn show_gives_every_value() {
         rows[3],
         json!({
             "key": "Servo.Speed", "value": 1, "label": "Fast", "type": "int", "space": 253,
-            "address": 19, "size": 1, "read_only": false, "min": 0, "max": 255, "description": "",
+            "address": 19, "size": 1, "read_only": false, "min": 0, "max": 255, "description": null,
             "choices": [{ "value": 0, "label": "Slow" }, { "value": 1, "label": "Fast" }],
         })
     );

@@ -64,6 +64,15 @@ fn a_node_with_a_twin_says_so_and_stops() {
 }
 
 #[test]
+fn a_tool_does_not_silence_the_node_whose_id_it_was_given() {
+    let (_hub, address) = Background::hub(&["--sim=1"]);
+    let id = objects(&succeed(&["nodes", "--connect", &address, "--json"]))[0]["node_id"].take();
+    let id = id.as_str().unwrap();
+    fail(&["nodes", "--connect", &address, "--id", id], 1, "--id sets our own ID");
+    assert!(succeed(&["nodes", "--connect", &address, "--id", "02010D000B87"]).contains(id));
+}
+
+#[test]
 fn the_monitor_explains_a_login() {
     let entries = objects(&succeed(&["monitor", "--sim=1", "--json", "--count", "7"]));
     assert_eq!(entries[0]["name"], "Check ID");
@@ -92,6 +101,12 @@ fn mistakes_name_their_cause() {
     fail(&["nodes"], 2, "--connect HOST[:PORT]");
     fail(&["nodes", "--sim", "--id", "1.2.3"], 2, "expected 6 bytes");
     fail(&["node", "--sim", "--name", &"x".repeat(63)], 2, "longer than 62 bytes");
+    fail(&["hub", "--listen", "12022"], 2, "as in 127.0.0.1:12022");
+    fail(&["nodes", "--native", "127.0.0.1"], 2, "the port is missing");
+    fail(&["nodes", "--native", "::1"], 2, "the port is missing");
+    fail(&["nodes", "--connect", "127.0.0.1:99999"], 2, "up to 65535");
+    fail(&["stream", "send", "a", "-", "--sim", "--window", "64K"], 2, "1 to 65535 bytes");
+    fail(&["config", "diff", "Cargo.toml", "Cargo.toml", "--sim=1"], 1, "--cdi FILE");
     let closed = TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap().to_string();
     fail(&["nodes", "--connect", &closed], 1, "cannot open 127.0.0.1");
 }

@@ -136,8 +136,8 @@ fn a_monitor_outlives_its_adapter() {
 fn a_command_that_asks_once_fails_when_its_adapter_is_unplugged() {
     let socket = Socket::new();
     let mut adapter = socket.plug_in();
-    let mut nodes = Background::start(&["nodes", "--serial", &socket.path, "--id", ID]);
-    expect(&mut adapter.bus, LOGIN);
+    let mut nodes = Background::start(&["nodes", "--serial", &socket.path]);
+    expect(&mut adapter.bus, ":X17020");
     drop(adapter);
     nodes.await_log("the link is down");
     assert_eq!(nodes.wait(), 1);

@@ -74,7 +74,8 @@ fn the_id_and_the_settings_outlast_the_process() {
     let before = bench.backup(id);
     assert!(before.contains("Line(3).At start=1\n"));
     drop(node);
-    let _node = bench.node(&["--state", &bench.path]);
+    // The same command line does not undo the new name.
+    let _node = bench.node(&["--state", &bench.path, "--name", "First"]);
     assert_eq!(bench.backup("Second"), before);
     assert_eq!(bench.backup(id), before);
 }

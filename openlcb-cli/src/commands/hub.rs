@@ -8,7 +8,7 @@ use anyhow::Context;
 use openlcb_net::{Advertisement, Filter, Gateway, Hub, HubBuilder, Subnet, Wire};
 
 use super::stop_signal;
-use crate::endpoints::{Link, SettingArgs, mdns_name};
+use crate::endpoints::{Link, SettingArgs, mdns_name, parse_host, parse_host_and_port};
 use crate::link::IdArgs;
 use crate::{UsageError, layout};
 
@@ -26,7 +26,7 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 pub(crate) struct Args {
     /// Where to accept GridConnect clients; whoever connects controls the layout
-    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:12021")]
+    #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:12021", value_parser = parse_host)]
     listen: String,
     /// Accept clients only from these addresses; may be repeated
     #[arg(long, value_name = "CIDR")]
@@ -48,10 +48,10 @@ pub(crate) struct Args {
 #[command(next_help_heading = "Gateway")]
 struct GatewayArgs {
     /// Where to accept clients that speak native OpenLCB
-    #[arg(long, value_name = "HOST:PORT")]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_host_and_port)]
     listen_native: Option<String>,
     /// A node or gateway that speaks native OpenLCB; may be repeated
-    #[arg(long, value_name = "HOST:PORT")]
+    #[arg(long, value_name = "HOST:PORT", value_parser = parse_host_and_port)]
     native: Vec<String>,
     /// Make each link a segment of its own, and send it only what its nodes need
     #[arg(long)]
@@ -68,7 +68,7 @@ struct GatewayArgs {
 #[command(next_help_heading = "Links (any number)")]
 struct Links {
     /// Another GridConnect hub; `mdns` or `mdns:NAME` looks for one
-    #[arg(long, value_name = "HOST[:PORT]")]
+    #[arg(long, value_name = "HOST[:PORT]", value_parser = parse_host)]
     connect: Vec<String>,
     /// A GridConnect adapter on a serial port
     #[arg(long, value_name = "PATH")]

@@ -12,6 +12,7 @@ use openlcb_snip::{Field, Info};
 use super::stop_signal;
 use crate::board::{self, State, Store};
 use crate::link::{IdArgs, LinkArgs, despite_outages};
+use crate::text::escape;
 use crate::{UsageError, layout};
 
 /// Runs a configurable I/O node with every service, until stopped
@@ -23,10 +24,10 @@ use crate::{UsageError, layout};
     after_help = "Example:\n  olcb node --connect localhost --name \"Test bench\" --state bench.state"
 )]
 pub(crate) struct Args {
-    /// The node's name, up to 62 bytes
+    /// The node's name, up to 62 bytes, unless the state file has one
     #[arg(long)]
     name: Option<String>,
-    /// The node's description, up to 63 bytes
+    /// The node's description, up to 63 bytes, unless the state file has one
     #[arg(long)]
     description: Option<String>,
     /// Be a Simple node, which needs only the Simple subset of global messages
@@ -81,15 +82,20 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     result
 }
 
-/// The names on the command line, or else those that were saved.
+/// The names that were saved, which a tool may have changed, or else those on the command line.
 fn names(args: &Args, saved: Option<&State>) -> Result<Info, UsageError> {
     let mut info = layout::info("olcb node");
     saved.inspect(|state| info.set_user_space(&state.names));
     for (field, text) in
         [(Field::UserName, &args.name), (Field::UserDescription, &args.description)]
     {
-        if let Some(text) = text {
+        let Some(text) = text else { continue };
+        let kept = info.get(field).to_string();
+        if kept.is_empty() {
             info.set(field, text).map_err(|error| UsageError(error.to_string()))?;
+        } else if kept != *text {
+            let kept = escape(&kept);
+            tracing::warn!("keeping \"{kept}\" from the state file; `olcb config set` changes it");
         }
     }
     Ok(info)

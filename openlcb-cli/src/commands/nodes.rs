@@ -37,7 +37,8 @@ pub(super) async fn find(client: &Client) -> anyhow::Result<Vec<NodeSummary>> {
 fn diagnose(traffic: Traffic) -> &'static str {
     match (traffic.bytes, traffic.frames) {
         (0, _) => {
-            "the link is open but not a byte came; check that the layout is connected and powered"
+            "the link is open but not a byte came; check that the layout is connected and \
+             powered, and the kind of link"
         }
         (_, 0) => {
             "bytes came but no frames; check the kind of link, and the adapter's type and speed"

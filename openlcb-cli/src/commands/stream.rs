@@ -48,7 +48,7 @@ struct Send {
     content: ContentUid,
     /// The window to propose
     #[arg(long, value_name = "BYTES", default_value_t = 2048)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(value_parser = parse_window)]
     window: u16,
     #[command(flatten)]
     client: ClientArgs,
@@ -65,7 +65,7 @@ struct Receive {
     limit: u64,
     /// The largest window to accept
     #[arg(long, value_name = "BYTES", default_value_t = u16::MAX)]
-    #[arg(value_parser = clap::value_parser!(u16).range(1..))]
+    #[arg(value_parser = parse_window)]
     window: u16,
     /// Send Proceed only when a window is used up, not one ahead
     #[arg(long)]
@@ -154,4 +154,9 @@ async fn copy(
         }
         buffer.clear();
     }
+}
+
+fn parse_window(text: &str) -> anyhow::Result<u16> {
+    let window = u16::try_from(files::parse_size(text)?).ok().filter(|&window| window > 0);
+    window.context("a window has 1 to 65535 bytes")
 }

@@ -86,7 +86,7 @@ impl Row<2> for Setting<'_> {
             "read_only": field.is_read_only(),
             "min": min.map(to_json),
             "max": max.map(to_json),
-            "description": field.description(),
+            "description": Some(field.description()).filter(|text| !text.is_empty()),
             "choices": choices.collect::<Vec<_>>(),
         })
     }

@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use anyhow::ensure;
+use anyhow::{Context, ensure};
 use openlcb_cdi::{Backup, Cdi, Value};
 
 use crate::link::ClientArgs;
@@ -62,7 +62,11 @@ impl Args {
     async fn with_node(&self, file: &BackupFile) -> anyhow::Result<usize> {
         let read = self.client.run(async |client| {
             let node = self.old.to_string_lossy().parse()?;
-            let remote = Remote::find(client, &node, self.transport).await?;
+            let mut remote = Remote::find(client, &node, self.transport).await;
+            if Path::new(&self.old).is_file() {
+                remote = remote.context("to compare two backups, give their CDI with --cdi FILE");
+            }
+            let remote = remote?;
             let cdi = remote.cdi().await?;
             let image = remote.read(&cdi, &super::settings_of(&cdi)).await?;
             Ok((cdi, image))

@@ -70,7 +70,9 @@ async fn set(client: &Client, args: &Args) -> anyhow::Result<()> {
     changes.retain(|change| std::ptr::eq(change.field(), field));
     if changes.is_empty() {
         tracing::info!("the node has that value already");
-    } else if !args.dry_run {
+    } else if args.dry_run {
+        tracing::info!("a dry run; nothing is written");
+    } else {
         remote.apply(&cdi, &changes).await?;
     }
     Ok(args.list.print(&changes.iter().map(Difference::from).collect::<Vec<_>>())?)

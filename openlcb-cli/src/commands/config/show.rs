@@ -22,7 +22,8 @@ const EXAMPLES: &str = "Examples:
 #[command(after_help = EXAMPLES)]
 pub(super) struct Args {
     /// A Node ID or a user name
-    #[arg(required_unless_present = "cdi", conflicts_with_all = ["cdi", "backup", "encoding"])]
+    #[arg(required_unless_present_any = ["cdi", "backup"])]
+    #[arg( conflicts_with_all = ["cdi", "backup", "encoding"])]
     node: Option<Target>,
     /// Work without a network, from this CDI
     #[arg(long, value_name = "FILE")]
