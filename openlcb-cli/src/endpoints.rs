@@ -94,13 +94,13 @@ pub(crate) fn parse_host_and_port(text: &str) -> anyhow::Result<String> {
 }
 
 fn port_of(address: &str) -> anyhow::Result<Option<u16>> {
-    if let Ok(port) = address.trim_start_matches(':').parse::<u16>()
-        && address.parse::<IpAddr>().is_err()
-    {
+    if address.trim_matches(['[', ']']).parse::<IpAddr>().is_ok() || mdns_name(address).is_some() {
+        return Ok(None);
+    }
+    if let Ok(port) = address.trim_start_matches(':').parse::<u16>() {
         bail!("a port needs a host, as in 127.0.0.1:{port}");
     }
-    let is_bare = address.trim_matches(['[', ']']).parse::<IpAddr>().is_ok();
-    let port = address.rsplit_once(':').filter(|_| !is_bare && mdns_name(address).is_none());
+    let port = address.rsplit_once(':');
     port.map(|(_, port)| port.parse().ok().context("a port is a number up to 65535")).transpose()
 }
 

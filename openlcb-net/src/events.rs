@@ -62,7 +62,8 @@ pub struct EventListener {
 
 impl Client {
     /// Reports an event, with up to 256 bytes of payload, after advertising it. It returns when the
-    /// report has been written to the wire.
+    /// report has been written to the wire. Behind a backlog, the end of a payload may still be
+    /// waiting then; [`Runner::shutdown`](crate::Runner::shutdown) sends what it can.
     pub async fn report_event(&self, id: EventId, payload: &[u8]) -> Result<(), Error> {
         if payload.len() > 256 {
             return Err(Error::PayloadTooLong);

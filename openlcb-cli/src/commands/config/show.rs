@@ -23,7 +23,7 @@ const EXAMPLES: &str = "Examples:
 pub(super) struct Args {
     /// A Node ID or a user name
     #[arg(required_unless_present_any = ["cdi", "backup"])]
-    #[arg( conflicts_with_all = ["cdi", "backup", "encoding"])]
+    #[arg(conflicts_with_all = ["cdi", "backup", "encoding"])]
     node: Option<Target>,
     /// Work without a network, from this CDI
     #[arg(long, value_name = "FILE")]
