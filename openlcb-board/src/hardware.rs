@@ -10,7 +10,7 @@ use openlcb_node::NodeId;
 
 use crate::apart::apart;
 use crate::port::Trays;
-use crate::rounds::{Next, Rounds};
+use crate::rounds::{Extension, Next, Rounds};
 use crate::{Application, Clock, Port, Store};
 
 /// What an [`Application`] runs on.
@@ -31,7 +31,32 @@ impl<P: Port, F: NorFlash, C: Clock> Hardware<P, F, C> {
     ///
     /// It returns when a tool has asked for a reboot or a factory reset, and the last frame has left.
     /// Reset the processor then, or call it again.
-    pub async fn run<A: Application>(&mut self, app: &mut A) {
+    pub fn run<A: Application>(&mut self, app: &mut A) -> impl Future<Output = ()> {
+        self.run_with(app, ())
+    }
+
+    /// As [`run`](Self::run), for a board that takes new firmware over the bus. Always reset the processor
+    /// when it returns.
+    ///
+    /// `slots` is a part of the store's flash that holds two firmwares and two pages more. The firmware
+    /// is linked at its start, and the bootloader gives the same range to
+    /// [`prepare_boot`](crate::prepare_boot). If it overlaps the store or is not whole pages, every image
+    /// is refused as too large.
+    ///
+    /// The board works on while an image arrives, and takes only a whole one with its own manufacturer
+    /// and model. The new firmware stays if it joins the bus and hears another node within 8 seconds.
+    #[cfg(feature = "upgrade")]
+    pub fn run_upgradable<A: Application>(
+        &mut self,
+        app: &mut A,
+        slots: core::ops::Range<u32>,
+    ) -> impl Future<Output = ()> {
+        // Whoever makes an image looks for the stamp, which the compiler must keep in one piece.
+        let stamp = core::hint::black_box(const { &crate::firmware_image::stamp(&A::INFO) });
+        self.run_with(app, crate::upgrade::Upgrades::new(slots, stamp))
+    }
+
+    async fn run_with<A: Application, E: Extension>(&mut self, app: &mut A, mut extension: E) {
         let Self { id, port, store, clock } = self;
         let trays = Trays::default();
         let mut pump = pin!(port.pump(&trays));
@@ -39,16 +64,33 @@ impl<P: Port, F: NorFlash, C: Clock> Hardware<P, F, C> {
         // After a failure of the store, a new node takes over. The old one may owe the acknowledgement
         // of a write that was not stored.
         loop {
-            let mut rounds = Rounds::new(*id, const { &A::INFO });
+            let mut rounds = Rounds::<_, E>::new(*id, const { &A::INFO });
             let Some(keeper) = rounds.keeper() else { return };
             keeper.set_defaults();
             let loaded = apart(pin!(store.load(&mut keeper.board.image()))).await;
             rounds.start(app, loaded.err().or(failure), clock.now());
+            let mut lends_flash = E::USES_FLASH;
             failure = loop {
-                let must_store = poll_fn(|cx| {
+                if E::USES_FLASH && core::mem::take(&mut lends_flash) {
+                    let ((flash, settings), Some(base)) = (store.lend(), rounds.base()) else {
+                        return;
+                    };
+                    let used =
+                        apart(pin!(extension.use_flash(base, flash, settings, clock.now()))).await;
+                    let (Some(must_reboot), Some(keeper)) = (used, rounds.keeper()) else { return };
+                    keeper.must_reboot |= must_reboot;
+                }
+                let goes_on = poll_fn(|cx| {
                     _ = pump.as_mut().poll(cx);
                     let now = clock.now();
-                    match rounds.round(app, &trays, now, cx.waker()) {
+                    extension.preview(&trays);
+                    let mut next = rounds.round(app, &trays, now, cx.waker());
+                    if E::USES_FLASH {
+                        next = next
+                            .zip(rounds.base())
+                            .map(|(next, base)| extension.review(base, next, &trays, now));
+                    }
+                    match next {
                         Some(Next::Again) => cx.waker().wake_by_ref(),
                         Some(Next::Sleep(Some(at))) => {
                             // The round may have taken a while.
@@ -57,15 +99,24 @@ impl<P: Port, F: NorFlash, C: Clock> Hardware<P, F, C> {
                         }
                         Some(Next::Sleep(None)) => {}
                         Some(Next::Store) => return Poll::Ready(true),
+                        Some(Next::Extension) => {
+                            lends_flash = E::USES_FLASH;
+                            return Poll::Ready(true);
+                        }
                         Some(Next::Reboot) | None => return Poll::Ready(false),
                     }
                     Poll::Pending
                 });
                 // Nothing is sent meanwhile, so a write is durable before it is acknowledged.
-                let (true, Some(keeper)) = (must_store.await, rounds.keeper()) else { return };
+                let (true, Some(keeper)) = (goes_on.await, rounds.keeper()) else { return };
+                if E::USES_FLASH && lends_flash {
+                    continue;
+                }
                 let (together, mut image) =
                     (core::mem::take(&mut keeper.starts_afresh), keeper.board.image());
-                if let Err(error) = apart(pin!(store.save(&image, together))).await {
+                if extension.keeps_settings()
+                    && let Err(error) = apart(pin!(store.save(&image, together))).await
+                {
                     break Some(error);
                 }
                 image.clear_marks();

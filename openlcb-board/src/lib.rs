@@ -46,7 +46,8 @@
 //! |---|---|
 //! | `defmt` | `defmt::Format` for IDs, errors and [`Trouble`] |
 //! | `embassy-time` | `EmbassyClock` |
-//! | `std` | `run_on_hub`, which runs an application on a PC |
+//! | `std` | `run_on_hub`, which runs an application on a PC, and `FirmwareImage` |
+//! | `upgrade` | `Hardware::run_upgradable`, and `prepare_boot` for its bootloader |
 #![no_std]
 
 #[cfg(feature = "std")]
@@ -56,6 +57,8 @@ mod apart;
 mod application;
 mod board;
 mod clock;
+#[cfg(any(feature = "std", feature = "upgrade"))]
+mod firmware_image;
 mod hardware;
 #[cfg(feature = "std")]
 mod host;
@@ -66,6 +69,8 @@ mod reporter;
 mod rounds;
 mod settings;
 mod store;
+#[cfg(feature = "upgrade")]
+mod upgrade;
 
 pub use openlcb_derive::Settings;
 pub use openlcb_node as node;
@@ -78,6 +83,8 @@ pub use clock::Clock;
 #[cfg(feature = "embassy-time")]
 pub use clock::EmbassyClock;
 pub use embedded_can::ErrorKind;
+#[cfg(feature = "std")]
+pub use firmware_image::{FirmwareImage, ImageError};
 pub use hardware::Hardware;
 #[cfg(feature = "std")]
 pub use host::run_on_hub;
@@ -86,6 +93,8 @@ pub use port::{AsyncPort, NonBlocking, PolledPort, Port, WaitingPort};
 pub use reporter::Reporter;
 pub use settings::{Action, Declaration, Settings, Text};
 pub use store::{Blocking, Store, StoreError};
+#[cfg(feature = "upgrade")]
+pub use upgrade::{Boot, BootError, prepare_boot};
 
 /// What the macro's code uses. It may change with any version.
 #[doc(hidden)]

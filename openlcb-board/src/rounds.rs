@@ -1,11 +1,14 @@
 //! A board's node, and one round of its loop. Nothing here waits.
 
+use core::ops::Range;
 use core::task::Waker;
 
 use embedded_can::ErrorKind;
+use embedded_storage_async::nor_flash::NorFlash;
 use openlcb_node::event::Slot;
-
-use openlcb_node::{Base, CanLink, Events, Fixed, Instant, Memory, Node, NodeId, Snip, With};
+use openlcb_node::{
+    Base, CanLink, Events, Fixed, Instant, Memory, Node, NodeId, Services, Snip, With,
+};
 
 use crate::keeper::Keeper;
 use crate::port::{Trays, after};
@@ -20,15 +23,15 @@ const UNREADABLE: &[u8] = b"Unknown data in flash; a factory reset erases it\0";
 
 type Kept<S> = Events<Keeper<S>, <S as Declaration>::Slots>;
 /// It remembers 8 peers and assembles 3 messages at once, each as long as a datagram.
-type Link<S> = CanLink<With<With<With<Base, Kept<S>>, Snip>, Memory>, Fixed<1>, 8, 3, 72>;
+type Link<S, B> = CanLink<With<With<With<B, Kept<S>>, Snip>, Memory>, Fixed<1>, 8, 3, 72>;
 
 #[repr(C)]
-pub(crate) struct Rounds<S: Declaration> {
+pub(crate) struct Rounds<S: Declaration, E: Extension> {
     id: NodeId,
     has_told_of_duplicate: bool,
     /// When the frame that failed is tried again.
     retry: Option<Instant>,
-    link: Link<S>,
+    link: Link<S, E::Base>,
 }
 
 /// What the loop is to do after a round.
@@ -38,15 +41,63 @@ pub(crate) enum Next {
     /// Run another when the port has news, or at this time.
     Sleep(Option<Instant>),
     Store,
+    /// Let the extension use the flash.
+    #[cfg_attr(not(feature = "upgrade"), expect(dead_code))]
+    Extension,
     Reboot,
 }
 
-impl<S: Declaration> Rounds<S> {
+/// What only some boards have, and the others must not pay for. `()` is nothing.
+#[allow(unused_variables)]
+pub(crate) trait Extension {
+    /// Its services, which come before the board's own.
+    type Base: Services;
+    /// Whether it is given the flash at the start, and may ask for it again.
+    const USES_FLASH: bool = false;
+
+    fn node(id: NodeId) -> Node<Self::Base>;
+
+    /// Whether changed settings are to reach the flash.
+    fn keeps_settings(&self) -> bool {
+        true
+    }
+
+    /// Looks at what the next round will take.
+    fn preview(&mut self, trays: &Trays) {}
+
+    /// Looks at what a round has left, and has the last word on what comes next.
+    fn review(&mut self, base: &mut Self::Base, next: Next, trays: &Trays, now: Instant) -> Next {
+        next
+    }
+
+    /// Uses the flash outside the `settings`, while nothing is sent. Returns whether the board is to
+    /// reset once its node has left the link, or `None` for at once.
+    async fn use_flash<F: NorFlash>(
+        &mut self,
+        base: &mut Self::Base,
+        flash: &mut F,
+        settings: Range<u32>,
+        now: Instant,
+    ) -> Option<bool> {
+        Some(false)
+    }
+}
+
+impl Extension for () {
+    type Base = Base;
+
+    #[inline(always)]
+    fn node(id: NodeId) -> Node {
+        Node::new(id)
+    }
+}
+
+impl<S: Declaration, E: Extension> Rounds<S, E> {
     /// Out of line, it is written straight to its place in the task.
     #[inline(never)]
     pub(crate) fn new(id: NodeId, info: &'static Info) -> Self {
         let events = Events::with_slots(Keeper::new(id, info), Array::filled(Slot::EMPTY));
-        let node = Node::new(id).with(events.configurable()).with(Snip::new(info.clone()));
+        let node = E::node(id).with(events.configurable()).with(Snip::new(info.clone()));
         let link = node.with(Memory::new()).into();
         Self { id, has_told_of_duplicate: false, retry: None, link }
     }
@@ -56,6 +107,11 @@ impl<S: Declaration> Rounds<S> {
         let (earlier, _memory) = self.link.node_mut(self.id)?.services_mut().split_mut();
         let (earlier, snip) = earlier.split_mut();
         Some((earlier.split_mut().1.handler_mut(), snip))
+    }
+
+    #[inline(always)]
+    pub(crate) fn base(&mut self) -> Option<&mut E::Base> {
+        Some(self.link.node_mut(self.id)?.services_mut().split_mut().0.split_mut().0.split_mut().0)
     }
 
     pub(crate) fn keeper(&mut self) -> Option<&mut Keeper<S>> {
@@ -138,7 +194,11 @@ impl<S: Declaration> Rounds<S> {
             <S as Settings>::event(tag).into_iter().for_each(|event| app.handle(event, board));
         }
         app.poll(board);
-        if core::mem::take(&mut board.unsaved) && keeper.can_store {
+        // An application may set a live value at every poll, and must not keep the round from ending.
+        if core::mem::take(&mut board.unsaved)
+            && keeper.can_store
+            && (keeper.starts_afresh || board.image().has_news())
+        {
             return Some(Next::Store);
         }
         let (announces, must_reboot) = (board.faults.poll_announcement(now), keeper.must_reboot);

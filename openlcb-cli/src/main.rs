@@ -3,6 +3,7 @@
 mod advice;
 mod board;
 mod commands;
+mod elf_file;
 mod endpoints;
 mod files;
 mod identity;

@@ -50,8 +50,8 @@ impl Info {
     }
 
     /// The manufacturer's strings as ACDI space `0xFC` has them.
-    pub fn manufacturer_space(&self) -> &[u8] {
-        self.bytes.get(..Self::MAX_REPLY - Self::USER_LEN).unwrap_or_default()
+    pub const fn manufacturer_space(&self) -> &[u8] {
+        self.bytes.split_at(Self::MAX_REPLY - Self::USER_LEN).0
     }
 
     /// The user's strings as ACDI space `0xFB` has them.

@@ -38,10 +38,12 @@ class Example(NamedTuple):
 
 
 TURNOUTS = Example("turnouts", "thumbv6m-none-eabi", "turnouts")
+UPGRADABLE = Example("upgradable", "thumbv6m-none-eabi", "upgradable")
+BOOTLOADER = Example("upgradable/bootloader", "thumbv6m-none-eabi", "bootloader")
 RP2040 = Example("turnouts-rp2040", "thumbv6m-none-eabi", "turnouts")
 ESP32C3 = Example("turnouts-esp32c3", "riscv32imc-unknown-none-elf", "turnouts")
 # `check` lints each of these, and `test` links it.
-ALL = [TURNOUTS, RP2040, ESP32C3]
+ALL = [TURNOUTS, UPGRADABLE, BOOTLOADER, RP2040, ESP32C3]
 
 
 def check_copies() -> None:

@@ -61,6 +61,11 @@ impl<'a> Image<'a> {
             .any(|at| self.marks.get(at / 8).is_some_and(|marks| marks >> (at % 8) & 1 != 0))
     }
 
+    /// Whether a field that is stored has a mark.
+    pub(crate) fn has_news(&self) -> bool {
+        self.fields.iter().any(|field| field.is_stored() && self.is_marked(field))
+    }
+
     pub(crate) fn clear_marks(&mut self) {
         self.marks.fill(0);
     }

@@ -13,8 +13,10 @@ use core::ops::Range;
 use embedded_storage_async::nor_flash::NorFlash;
 
 pub use self::blocking::Blocking;
-pub(crate) use self::record::crc32;
-use self::record::{BUFFER, Buffer, LARGEST_UNIT};
+#[cfg(feature = "upgrade")]
+pub(crate) use self::record::crc32_after;
+use self::record::{BUFFER, Buffer};
+pub(crate) use self::record::{LARGEST_UNIT, crc32};
 
 const VERSION: u8 = 1;
 
@@ -91,6 +93,12 @@ impl<F: NorFlash> Store<F> {
             buffer: Buffer([0; BUFFER]),
             flash,
         }
+    }
+
+    /// The whole flash, and the part of it that is the store's.
+    pub(crate) fn lend(&mut self) -> (&mut F, Range<u32>) {
+        let start = self.banks[0].min(self.banks[1]);
+        (&mut self.flash, start..start + 2 * self.bank_len)
     }
 
     /// Fills the buffer from `at` in the bank at `bank`. What is past its end reads as erased.

@@ -7,7 +7,7 @@ use crate::settings::shape::LONGEST;
 const HEAD: usize = 5;
 const CHECKSUM: usize = 4;
 /// The largest unit in which a flash may be read or written.
-pub(super) const LARGEST_UNIT: usize = 32;
+pub(crate) const LARGEST_UNIT: usize = 32;
 pub(super) const BUFFER: usize = (HEAD + LONGEST + CHECKSUM).next_multiple_of(LARGEST_UNIT);
 
 /// The first record of a bank. It holds the version of the format, and the bank's number.
@@ -64,8 +64,13 @@ impl Buffer {
 }
 
 /// The CRC-32 of zlib. A table would cost a kilobyte.
-#[inline(never)]
 pub(crate) fn crc32(bytes: &[u8]) -> u32 {
+    crc32_after(0, bytes)
+}
+
+/// The same for `bytes` that follow others, whose CRC is `earlier`.
+#[inline(never)]
+pub(crate) fn crc32_after(earlier: u32, bytes: &[u8]) -> u32 {
     let shift = |crc: u32, _| crc >> 1 ^ 0xEDB8_8320 & (crc & 1).wrapping_neg();
-    !bytes.iter().fold(!0, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
+    !bytes.iter().fold(!earlier, |crc, &byte| (0..8).fold(crc ^ u32::from(byte), shift))
 }

@@ -46,7 +46,10 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         let upgraded =
             tool.upgrade(id, &firmware, report).await.context("cannot upgrade the node")?;
         let after = match upgraded {
-            Upgraded::Running => format!("runs {}", version(tool, id).await),
+            Upgraded::Running => match version(tool, id).await {
+after if after == before => format!("runs {after} again; if the file is another version, the node has gone back to its former firmware"),
+after => format!("runs {after}"),
+},
             Upgraded::InBootloader => {
                 "is still in its bootloader; see its manual, which may ask for a second file or a power cycle".into()
             }
@@ -97,5 +100,8 @@ fn state(id: NodeId, step: UpgradeStep) -> String {
         }
         _ => "The node is in its bootloader, and its old firmware may be gone. It",
     };
-    format!("{state} takes another upgrade: run `olcb firmware {id} FILE` with the right file.")
+    format!(
+        "{state} takes another upgrade: run `olcb firmware {id} FILE` with the right file. \
+             If it has kept its old firmware, `olcb restart {id}` goes back to that."
+    )
 }

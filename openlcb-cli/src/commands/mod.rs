@@ -8,6 +8,7 @@ mod event;
 mod events;
 mod firmware;
 mod hub;
+mod image;
 mod memory;
 mod monitor;
 mod node;
@@ -33,6 +34,7 @@ pub(crate) enum Command {
     Restart(restart::Args),
     Reset(reset::Args),
     Firmware(firmware::Args),
+    Image(image::Args),
     Stream(stream::Args),
     Completions(completions::Args),
 }
@@ -56,6 +58,7 @@ impl Command {
             Self::Restart(args) => restart::run(args).await,
             Self::Reset(args) => reset::run(args).await,
             Self::Firmware(args) => firmware::run(args).await,
+            Self::Image(args) => image::run(args).await,
             Self::Stream(args) => stream::run(args).await,
             Self::Completions(args) => completions::run(&args),
         }
