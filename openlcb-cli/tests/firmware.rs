@@ -5,6 +5,7 @@
 mod bootloader;
 #[allow(unused_imports)]
 mod field;
+mod image;
 mod running;
 
 use bootloader::{Afterwards, Board, ID, Shared};

@@ -9,5 +9,6 @@ mod names;
 mod rig;
 mod sample;
 mod spelling;
+mod upgrades;
 mod values;
 mod waking;

@@ -199,3 +199,21 @@ fn live_values_are_shown_and_neither_written_nor_stored() {
     let it = rig.settings();
     assert_eq!((it.grid[1][2], it.current, it.status.is_hot), (9, 0, false));
 }
+
+#[test]
+fn an_application_may_set_a_live_value_at_every_poll() {
+    struct Meter;
+
+    impl openlcb_board::Application for Meter {
+        type Settings = Sample;
+        const INFO: openlcb_board::Info = openlcb_board::Info::EMPTY;
+
+        fn poll(&mut self, board: &mut openlcb_board::Board<Sample>) {
+            board.change(|it| it.current += 1);
+            assert!(board.settings().current < 1000, "the round does not end");
+        }
+    }
+
+    let mut rig = Rig::new(Meter, 1, crate::rig::Driver::nb);
+    assert!(rig.pass(1000).iter().any(|frame| frame.kind() == 0x19100));
+}

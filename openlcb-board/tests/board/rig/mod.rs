@@ -8,6 +8,7 @@ mod tool;
 
 use std::cell::{Cell, RefCell};
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::pin::Pin;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -16,15 +17,17 @@ use std::task::{Context, Wake, Waker};
 
 use openlcb_board::{
     Application, Board, Clock, Declaration, Hardware, Instant, NodeId, Port, Store, Trouble,
+    prepare_boot,
 };
 
 pub(crate) use self::can::{Controller, Driver, Frame};
-use self::flash::Flash;
+pub(crate) use self::flash::{Flash, PAGE};
 pub(crate) use self::probe::Passive;
 use self::probe::{Notes, Probe};
 pub(crate) use self::tool::{TOOL, own_event};
 
 pub(crate) const ID: [u8; 6] = [2, 1, 0x57, 0, 4, 0x9C];
+pub(crate) const SETTINGS: Range<u32> = 0..8192;
 /// What the board's clock shows at first, so that it wraps during most tests.
 const EPOCH: u32 = u32::MAX - 1100;
 
@@ -76,17 +79,35 @@ impl<S: Declaration> Rig<S> {
         mailboxes: usize,
         port: impl FnOnce(Driver) -> P,
     ) -> Self {
+        Self::on(app, mailboxes, port, Flash::holding(vec![0xFF; SETTINGS.len()]), None)
+    }
+
+    /// The same on this flash. With `slots`, it is upgradable and has a bootloader.
+    pub(crate) fn on<P: Port + 'static>(
+        app: impl Application<Settings = S> + 'static,
+        mailboxes: usize,
+        port: impl FnOnce(Driver) -> P,
+        flash: Flash,
+        slots: Option<Range<u32>>,
+    ) -> Self {
         let (can, time, has_returned) = (Rc::default(), Time::default(), Rc::<Cell<_>>::default());
         let notes = Rc::new(RefCell::new(Notes { events: vec![], troubles: vec![], errand: None }));
         let port = port(Driver(Rc::clone(&can), mailboxes));
-        let store = Store::blocking(Flash(vec![0xFF; 8192]), 0..8192);
+        let store = Store::blocking(flash.clone(), SETTINGS);
         let mut hardware = Hardware::new(NodeId::new(ID), port, store, time.clone());
         let (mut app, flag) = (Probe(app, notes.clone()), has_returned.clone());
         let task = Box::pin(async move {
-            loop {
-                hardware.run(&mut app).await;
+            while !flash.is_off() {
+                match &slots {
+                    None => hardware.run(&mut app).await,
+                    Some(slots) => match prepare_boot(flash.clone(), slots.clone()) {
+                        Ok(_) => hardware.run_upgradable(&mut app, slots.clone()).await,
+                        Err(error) => assert!(flash.is_off(), "{error}"),
+                    },
+                }
                 flag.set(true);
             }
+            std::future::pending().await
         });
         let woken = Arc::new(Woken(true.into()));
         Self {

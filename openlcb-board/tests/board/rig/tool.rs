@@ -50,15 +50,29 @@ impl<S: Declaration> Rig<S> {
 
     /// The kind and data of each frame that leaves in the next while.
     pub(crate) fn answers(&mut self) -> Vec<(u32, Vec<u8>)> {
-        self.pass(150).into_iter().map(|frame| (frame.kind(), frame.data)).collect()
+        self.answers_within(150)
+    }
+
+    fn answers_within(&mut self, millis: u32) -> Vec<(u32, Vec<u8>)> {
+        self.pass(millis).into_iter().map(|frame| (frame.kind(), frame.data)).collect()
     }
 
     pub(crate) fn read(&mut self, space: u8, address: u32, count: u32) -> Vec<u8> {
-        self.access(0x40, space, address, &[count as u8]).unwrap()
+        self.access(150, 0x40, space, address, &[count as u8]).unwrap()
     }
 
     pub(crate) fn write(&mut self, space: u8, address: u32, data: &[u8]) -> Result<(), u16> {
-        self.access(0x00, space, address, data).map(drop)
+        self.write_within(150, space, address, data)
+    }
+
+    pub(crate) fn write_within(
+        &mut self,
+        millis: u32,
+        space: u8,
+        address: u32,
+        data: &[u8],
+    ) -> Result<(), u16> {
+        self.access(millis, 0x00, space, address, data).map(drop)
     }
 
     pub(crate) fn reboot(&mut self) {
@@ -69,10 +83,18 @@ impl<S: Declaration> Rig<S> {
     }
 
     /// The data of the reply, or the error code (Memory Configuration 4.4 to 4.9).
-    fn access(&mut self, command: u8, space: u8, at: u32, rest: &[u8]) -> Result<Vec<u8>, u16> {
+    fn access(
+        &mut self,
+        millis: u32,
+        command: u8,
+        space: u8,
+        at: u32,
+        rest: &[u8],
+    ) -> Result<Vec<u8>, u16> {
         let head = |command| [&[0x20, command][..], &at.to_be_bytes(), &[space]].concat();
         self.send_datagram(&[&head(command), rest].concat());
-        let (answers, code) = (self.answers(), |it: &[u8]| u16::from_be_bytes([it[0], it[1]]));
+        let (answers, code) =
+            (self.answers_within(millis), |it: &[u8]| u16::from_be_bytes([it[0], it[1]]));
         match &answers[0] {
             (0x19A48, data) => return Err(code(&data[2..])),
             (0x19A28, data) if data.get(2).is_some_and(|flags| flags & 0x80 != 0) => {}
