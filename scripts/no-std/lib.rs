@@ -4,6 +4,7 @@
 
 extern crate openlcb_board;
 extern crate openlcb_node;
+extern crate openlcb_train;
 
 #[panic_handler]
 fn panic(_: &core::panic::PanicInfo<'_>) -> ! {

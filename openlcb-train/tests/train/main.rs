@@ -1,0 +1,4 @@
+//! The payloads and Event IDs of this crate, against the standards' own examples.
+#![cfg(test)]
+
+mod dcc;
