@@ -55,6 +55,7 @@
 //! | `datagram` (default) | `Datagrams`, for a datagram protocol of your own |
 //! | `memory` (default) | `Memory`, `MemoryStreams` and `Acdi`, which let tools configure the node, and `MemoryClient` |
 //! | `firmware` (default) | `Firmware`, which takes upgrades, and `deferred` |
+//! | `train` | `Detector`, which reports the DCC decoders in a block |
 //! | `deferred` | Spaces that store a write later, by `Space::poll_written` |
 //! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
 //! | `defmt` | `defmt::Format` for IDs, frames, messages, errors, notices and counters, here and in the crates below |
@@ -95,6 +96,8 @@ mod snip_server;
 mod stack;
 #[cfg(feature = "stream")]
 mod streams;
+#[cfg(feature = "train")]
+mod trains;
 
 pub use openlcb_can as can;
 pub use openlcb_core::{EventId, Instant, NodeId, ParseIdError};
@@ -141,4 +144,9 @@ pub use {
 pub use {
     openlcb_stream as stream,
     streams::{StreamHandler, Streams},
+};
+#[cfg(feature = "train")]
+pub use {
+    openlcb_train as train,
+    trains::{Detector, DetectorError},
 };

@@ -1,0 +1,7 @@
+//! The services for trains.
+#![cfg(test)]
+#![cfg(feature = "train")]
+
+#[path = "../conversation/mod.rs"]
+mod conversation;
+mod detector;
