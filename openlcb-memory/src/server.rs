@@ -8,17 +8,24 @@ use openlcb_message::ErrorCode;
 
 use crate::{
     ACDI_MANUFACTURER, ACDI_USER, CONTENT_TYPE, Command, Device, Location, MAX_DATA, Options,
-    Reply, SpaceInfo, UNKNOWN_SPACE,
+    Reply, Space, SpaceInfo, UNKNOWN_SPACE,
 };
 
-/// Carries out commands on a [`Device`]. All that it keeps is the lock, and a write that is deferred.
+/// Carries out commands on a [`Device`]. All that it keeps is the lock, and a command that is deferred.
 #[derive(Clone, Debug, Default)]
 pub struct Server {
     lock: Option<NodeId>,
     streams: bool,
     confirm_writes: bool,
-    /// Where it is, and whether its command spelled the space out.
-    deferred: Option<(Location, bool)>,
+    deferred: Option<Deferred>,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Deferred {
+    at: Location,
+    /// How many bytes a read asks for. It is zero for a write.
+    count: u8,
+    spelled_out: bool,
 }
 
 /// What to do about a command that was carried out.
@@ -68,17 +75,23 @@ impl Server {
         device.reboot();
     }
 
-    /// Whether a write is [deferred](Response::Deferred).
+    /// Whether a read or write is [deferred](Response::Deferred).
     pub const fn is_deferring(&self) -> bool {
         cfg!(feature = "deferred") && self.deferred.is_some()
     }
 
-    /// The reply to the deferred write, once its space has stored it or failed to.
+    /// The reply to the deferred command, once its space has carried it out or failed to.
     pub fn poll_reply(&mut self, device: &mut dyn Device) -> Option<Datagram> {
-        let (at, spelled_out) = self.deferred.filter(|_| self.is_deferring())?;
-        let Poll::Ready(result) = poll_written(device, at.space) else { return None };
+        let Deferred { at, count, spelled_out } = self.deferred.filter(|_| self.is_deferring())?;
+        let mut buffer = [0; MAX_DATA];
+        let reply = match count {
+            0 => poll_written(device, at.space).map(|result| Reply::Write(at, result)),
+            _ => poll_read(device, at, count.into(), &mut buffer)
+                .map(|result| Reply::Read(at, result)),
+        };
+        let Poll::Ready(reply) = reply else { return None };
         self.deferred = None;
-        Reply::Write(at, result).to_datagram(spelled_out).ok()
+        reply.to_datagram(spelled_out).ok()
     }
 
     /// Whether `datagram` is for the server. It is not if it belongs to another protocol, is a
@@ -115,9 +128,13 @@ impl Server {
     ) -> Result<Response, ErrorCode> {
         let mut buffer = [0; MAX_DATA];
         let mut reply = match command {
-            Command::Read(at, count) => {
-                Reply::Read(at, read(device, at, count.into(), &mut buffer))
-            }
+            Command::Read(at, count) => match poll_read(device, at, count.into(), &mut buffer) {
+                Poll::Ready(result) => Reply::Read(at, result),
+                Poll::Pending => {
+                    self.deferred = Some(Deferred { at, count, spelled_out });
+                    return Ok(Response::Deferred);
+                }
+            },
             Command::Write(at, data) => Reply::Write(at, write(device, at, data)),
             Command::WriteUnderMask(at, pairs) => {
                 Reply::Write(at, write_under_mask(device, at, pairs, &mut buffer))
@@ -153,7 +170,7 @@ impl Server {
         if let Reply::Write(at, result @ Ok(())) = &mut reply {
             match poll_written(device, at.space) {
                 Poll::Pending => {
-                    self.deferred = Some((*at, spelled_out));
+                    self.deferred = Some(Deferred { at: *at, count: 0, spelled_out });
                     return Ok(Response::Deferred);
                 }
                 Poll::Ready(Ok(())) if !self.confirm_writes => return Ok(Response::Done),
@@ -187,14 +204,41 @@ fn read<'a>(
     count: usize,
     buffer: &'a mut [u8],
 ) -> Result<&'a [u8], ErrorCode> {
+    let (space, data) = reach(device, at, count, buffer)?;
+    space.read(at.address, data)?;
+    Ok(data)
+}
+
+#[inline]
+fn poll_read<'a>(
+    device: &mut dyn Device,
+    at: Location,
+    count: usize,
+    buffer: &'a mut [u8],
+) -> Poll<Result<&'a [u8], ErrorCode>> {
+    #[cfg(feature = "deferred")]
+    {
+        let (space, data) = reach(device, at, count, buffer)?;
+        space.poll_read(at.address, data).map_ok(|len| data.get(..len).unwrap_or(data))
+    }
+    #[cfg(not(feature = "deferred"))]
+    Poll::Ready(read(device, at, count, buffer))
+}
+
+/// The space of a read, and the part of `buffer` that it is to fill.
+#[inline]
+fn reach<'a, 'b>(
+    device: &'a mut dyn Device,
+    at: Location,
+    count: usize,
+    buffer: &'b mut [u8],
+) -> Result<(&'a mut dyn Space, &'b mut [u8]), ErrorCode> {
     let space = device.space(at.space).ok_or(UNKNOWN_SPACE)?;
     if count == 0 || count > buffer.len() {
         return Err(ErrorCode::INVALID_ARGUMENTS);
     }
     let left = space.left_from(at.address)?;
-    let data = buffer.get_mut(..left.min(count as u32) as usize).unwrap_or_default();
-    space.read(at.address, data)?;
-    Ok(data)
+    Ok((space, buffer.get_mut(..left.min(count as u32) as usize).unwrap_or_default()))
 }
 
 /// Writes all of `data` or none of it.

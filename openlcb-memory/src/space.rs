@@ -26,6 +26,18 @@ pub trait Space {
     /// Fills `buffer` with the bytes from `address` on.
     fn read(&mut self, address: u32, buffer: &mut [u8]) -> Result<(), ErrorCode>;
 
+    /// As `read`, for a datagram to a space that is slow, such as a decoder's CVs. Returns how many bytes
+    /// it has filled, which is at least one. While it is pending, the tool is kept waiting, and the same is
+    /// asked again whenever the node has been borrowed.
+    #[cfg(feature = "deferred")]
+    fn poll_read(
+        &mut self,
+        address: u32,
+        buffer: &mut [u8],
+    ) -> core::task::Poll<Result<usize, ErrorCode>> {
+        core::task::Poll::Ready(self.read(address, buffer).map(|()| buffer.len()))
+    }
+
     /// Stores `data` from `address` on. The tool is told that the write is done when this returns,
     /// so it must be durable by then, unless `poll_written` defers it.
     fn write(&mut self, address: u32, data: &[u8]) -> Result<(), ErrorCode> {

@@ -55,8 +55,8 @@
 //! | `datagram` (default) | `Datagrams`, for a datagram protocol of your own |
 //! | `memory` (default) | `Memory`, `MemoryStreams` and `Acdi`, which let tools configure the node, and `MemoryClient` |
 //! | `firmware` (default) | `Firmware`, which takes upgrades, and `deferred` |
-//! | `train` | `Detector`, which reports the DCC decoders in a block |
-//! | `deferred` | Spaces that store a write later, by `Space::poll_written` |
+//! | `train` | `Train`, `Throttle`, `TrainAllocator` for a command station, and `Detector` |
+//! | `deferred` | Spaces that answer later, by `Space::poll_read` and `poll_written` |
 //! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
 //! | `defmt` | `defmt::Format` for IDs, frames, messages, errors, notices and counters, here and in the crates below |
 //! | `serde` | `Serialize` and `Deserialize` for [`NodeId`] and [`EventId`]: dotted hex in readable formats, else bytes |
@@ -146,7 +146,4 @@ pub use {
     streams::{StreamHandler, Streams},
 };
 #[cfg(feature = "train")]
-pub use {
-    openlcb_train as train,
-    trains::{Detector, DetectorError},
-};
+pub use {openlcb_train as train, trains::*};

@@ -16,7 +16,7 @@ use crate::{Capacity, Claim, Context, Fixed, Handling, Notice, Service};
 /// After this long without a command, a tool is taken to have finished.
 const QUIET: Duration = Duration::from_secs(1);
 
-/// What a tool is told when its write is deferred. It may be behind an erase.
+/// What a tool is told when its command is deferred. It may be behind an erase, or a decoder.
 const LATE_REPLY: Ack = Ack::reply_within(Duration::from_secs(64));
 
 /// Lets tools read and write the [devices](Service::device) of the node's other services.
@@ -32,7 +32,7 @@ pub struct Memory<C: Capacity = Fixed<3>> {
     /// Until when a tool counts as being at work.
     busy_until: Option<Instant>,
     rebooting: bool,
-    /// The tool whose write is deferred.
+    /// The tool whose command is deferred.
     waiting: Option<Peer>,
 }
 
