@@ -19,6 +19,7 @@
 //!
 //! The `embedded-storage` feature adds `Stored`, a space in EEPROM. `deferred` adds `Space::poll_written`,
 //! for a space that stores a write later; that costs a server about 550 bytes of flash.
+//! It also adds `Space::write_streamed`, which tells the data of a stream from that of datagrams.
 #![no_std]
 
 mod client;

@@ -249,6 +249,20 @@ pub(crate) fn write(device: &mut dyn Device, at: Location, data: &[u8]) -> Resul
 }
 
 #[cfg(feature = "deferred")]
+pub(crate) fn write_streamed(
+    device: &mut dyn Device,
+    at: Location,
+    data: &[u8],
+) -> Result<(), ErrorCode> {
+    let space = device.space(at.space).ok_or(UNKNOWN_SPACE)?;
+    space.check_write(at.address, data.len())?;
+    space.write_streamed(at.address, data)
+}
+
+#[cfg(not(feature = "deferred"))]
+pub(crate) use write as write_streamed;
+
+#[cfg(feature = "deferred")]
 pub(crate) fn poll_written(device: &mut dyn Device, space: u8) -> Poll<Result<(), ErrorCode>> {
     device.space(space).ok_or(UNKNOWN_SPACE)?.poll_written()
 }

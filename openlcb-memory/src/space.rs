@@ -53,6 +53,13 @@ pub trait Space {
         core::task::Poll::Ready(Ok(()))
     }
 
+    /// Like `write`, for the data of a stream. A stream that broke off stays open until it times out,
+    /// so only this tells its data from that of a tool that has gone on by datagrams.
+    #[cfg(feature = "deferred")]
+    fn write_streamed(&mut self, address: u32, data: &[u8]) -> Result<(), ErrorCode> {
+        self.write(address, data)
+    }
+
     /// Learns that the stream of a write has opened, and later that all its data is stored. After one
     /// that breaks off, the second call does not come.
     fn set_streaming(&mut self, is_streaming: bool) {}

@@ -223,8 +223,13 @@ fn an_unfreeze_between_two_writes_of_the_last_window_is_only_put_off() {
 #[test]
 fn after_a_failure_the_node_stays_in_its_bootloader_until_a_transfer_succeeds() {
     type Failure = fn(&mut Target);
-    let failures: [(&str, Failure); 4] = [
+    let failures: [(&str, Failure); 5] = [
         ("1080", |talk| talk.hear(&(write(0, 1) + &write(2, 1)))),
+        ("1080", |talk| {
+            // 65 bytes: 57 and a doubled frame.
+            let middle = ":X1CAAA123N0102030405060708;".repeat(7);
+            talk.hear(&format!(":X1BAAA123N200000000000EF00;{middle}:X1DAAA123N0102030405060708;"));
+        }),
         ("1089", |talk| {
             let id = open_stream(talk, WRITE_STREAM);
             talk.hear(&data(&id, 256));
@@ -252,6 +257,41 @@ fn after_a_failure_the_node_stays_in_its_bootloader_until_a_transfer_succeeds() 
         expect_restart(&mut talk, UNFREEZE);
         assert_eq!(flash(&mut talk).installed, Some(vec![7]));
     }
+}
+
+#[test]
+fn datagrams_take_the_place_of_a_stream_that_broke_off_in_its_first_window() {
+    // The stream is still open, has timed out, or has gone with its tool's alias.
+    for (pause, frames) in [(0, ""), (15_000, ""), (0, ":X10703123N020157000002;")] {
+        let mut talk = frozen(false);
+        let id = open_stream(&mut talk, WRITE_STREAM);
+        talk.expect(&(data(&id, 100) + frames), "");
+        talk.wait(pause);
+        talk.expect(&write(0, 1), OK);
+        talk.expect(&write(1, 2), OK);
+        expect_restart(&mut talk, UNFREEZE);
+        assert_eq!(flash(&mut talk).installed, Some(vec![1, 2]));
+    }
+}
+
+#[test]
+fn what_is_left_of_an_earlier_transfer_is_refused_and_spoils_nothing() {
+    let mut talk = frozen(false);
+    let id = open_stream(&mut talk, WRITE_STREAM);
+    talk.expect(&write(0, 1), OK);
+    talk.hear(&data(&id, 256));
+    assert!(talk.sent().starts_with(":X190A8AAAN01231080"));
+    expect_restart(&mut talk, UNFREEZE);
+    assert_eq!(flash(&mut talk).installed, Some(vec![1]));
+
+    let mut talk = frozen(false);
+    let id = open_stream(&mut talk, WRITE_STREAM);
+    talk.hear(&data(&id, 256));
+    assert!(talk.sent().starts_with(PROCEED));
+    talk.expect(&write(256, 1), ":X19A28AAAN012380;:X1B123AAAN201800000100EF10;:X1D123AAAN80;");
+    talk.expect(&(OUR_OK.to_owned() + &data(&id, 10) + &close(&id)), "");
+    expect_restart(&mut talk, UNFREEZE);
+    assert_eq!(flash(&mut talk).installed, Some(vec![0x5A; 266]));
 }
 
 #[test]

@@ -97,7 +97,7 @@ impl Writing {
             }
             let left = self.block.get(given..self.filled).unwrap_or_default();
             if let Some(data) = left.chunks(MAX_DATA).next() {
-                server::write(device, self.next, data)?;
+                server::write_streamed(device, self.next, data)?;
                 self.next.address = self.next.address.saturating_add(data.len() as u32);
                 self.given = Some(given + data.len());
             } else {

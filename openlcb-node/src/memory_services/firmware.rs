@@ -53,17 +53,10 @@ struct Upload {
     len: u32,
     /// Where the last write started.
     last: u32,
-    stream: Stream,
+    /// Whether it comes by a stream that has not ended. The next transfer to start takes the place of
+    /// one that broke off.
+    is_streaming: bool,
     failure: Option<ErrorCode>,
-}
-
-/// A stream that has not ended. The next transfer to start takes the place of one that broke off.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-enum Stream {
-    #[default]
-    None,
-    Opened,
-    Flowing,
 }
 
 impl<H: FirmwareHandler> Firmware<H> {
@@ -100,17 +93,44 @@ impl<H: FirmwareHandler> Firmware<H> {
         if self.poll_written().is_pending() { Err(ErrorCode::BUFFER_UNAVAILABLE) } else { Ok(()) }
     }
 
+    fn store(&mut self, address: u32, data: &[u8], is_streamed: bool) -> Result<(), ErrorCode> {
+        self.check_idle()?;
+        let upload = self.upload.as_mut().ok_or(ErrorCode::PERMANENT)?;
+        let end = address.saturating_add(data.len() as u32);
+        // A stream's upload has begun when it opened.
+        if address == 0 && (upload.is_streaming || !is_streamed) {
+            *upload = Upload { is_streaming: is_streamed, ..Upload::default() };
+        }
+        // What is left of an earlier transfer is no part of this one, and must not spoil it.
+        if is_streamed != upload.is_streaming {
+            return Err(ErrorCode::INVALID_ARGUMENTS);
+        }
+        let result = match upload.failure {
+            Some(code) => Err(code),
+            // The tool has missed the acknowledgement.
+            None if (address, end) == (upload.last, upload.len) => Ok(()),
+            None if address != upload.len => Err(ErrorCode::INVALID_ARGUMENTS),
+            // A datagram has room for a byte more, which a doubled frame can fill (Firmware Upgrade 5.4.2).
+            None if data.len() > 64 => Err(ErrorCode::INVALID_ARGUMENTS),
+            None if end > self.handler.capacity() => Err(OUT_OF_BOUNDS),
+            None => self.handler.write(address, data).inspect(|()| {
+                (upload.last, upload.len, self.is_storing) = (address, end, true);
+            }),
+        };
+        self.note(result)
+    }
+
     fn finish(&mut self) -> Result<(), ErrorCode> {
         let was_storing = self.is_storing;
         self.check_idle()?;
         let result = match self.upload {
             None => Ok(()),
             // The stream may have closed, with more of its last window to come.
-            Some(Upload { stream: Stream::Flowing, failure: None, .. }) if was_storing => {
+            Some(Upload { is_streaming: true, failure: None, .. }) if was_storing => {
                 return Err(ErrorCode::BUFFER_UNAVAILABLE);
             }
             Some(Upload { failure: Some(code), .. }) => Err(code),
-            Some(Upload { stream: Stream::Opened | Stream::Flowing, .. }) => Err(FIRMWARE_INVALID),
+            Some(Upload { is_streaming: true, .. }) => Err(FIRMWARE_INVALID),
             Some(Upload { len: 0, .. }) => {
                 self.handler.can_run().then_some(()).ok_or(FIRMWARE_INVALID)
             }
@@ -179,25 +199,11 @@ impl<H: FirmwareHandler> Space for Firmware<H> {
     }
 
     fn write(&mut self, address: u32, data: &[u8]) -> Result<(), ErrorCode> {
-        self.check_idle()?;
-        let upload = self.upload.as_mut().ok_or(ErrorCode::PERMANENT)?;
-        let end = address.saturating_add(data.len() as u32);
-        if address == 0 {
-            (upload.len, upload.failure) = (0, None);
-            upload.stream =
-                if upload.stream == Stream::Opened { Stream::Flowing } else { Stream::None };
-        }
-        let result = match upload.failure {
-            Some(code) => Err(code),
-            // The tool has missed the acknowledgement.
-            None if (address, end) == (upload.last, upload.len) => Ok(()),
-            None if address != upload.len => Err(ErrorCode::INVALID_ARGUMENTS),
-            None if end > self.handler.capacity() => Err(OUT_OF_BOUNDS),
-            None => self.handler.write(address, data).inspect(|()| {
-                (upload.last, upload.len, self.is_storing) = (address, end, true);
-            }),
-        };
-        self.note(result)
+        self.store(address, data, false)
+    }
+
+    fn write_streamed(&mut self, address: u32, data: &[u8]) -> Result<(), ErrorCode> {
+        self.store(address, data, true)
     }
 
     fn poll_written(&mut self) -> Poll<Result<(), ErrorCode>> {
@@ -212,9 +218,9 @@ impl<H: FirmwareHandler> Space for Firmware<H> {
     fn set_streaming(&mut self, is_streaming: bool) {
         if let Some(upload) = &mut self.upload {
             *upload = if is_streaming {
-                Upload { stream: Stream::Opened, ..Upload::default() }
+                Upload { is_streaming, ..Upload::default() }
             } else {
-                Upload { stream: Stream::None, ..*upload }
+                Upload { is_streaming, ..*upload }
             };
         }
     }
