@@ -149,6 +149,14 @@ fn a_node_has_one_request_at_a_time() {
 }
 
 #[test]
+fn the_answer_of_a_node_that_has_taken_the_alias_after_an_enquiry_is_not_believed() {
+    let mut talk = asked();
+    talk.hear(&format!(":X10702456N;:X10701123N020157000009;{UNFRAMED}"));
+    talk.wait(4_000);
+    assert_eq!(info(&mut talk, A), Ready(Err(BrowseError::NoReply)));
+}
+
+#[test]
 fn a_request_survives_an_enquiry_and_follows_a_new_alias() {
     let mut talk = asked();
     talk.hear(":X10702456N;");

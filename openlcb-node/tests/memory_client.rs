@@ -230,6 +230,14 @@ fn a_job_is_not_repeated_on_a_node_that_may_have_taken_the_alias() {
 }
 
 #[test]
+fn a_write_does_not_go_on_with_a_node_that_has_taken_the_alias_after_an_enquiry() {
+    let mut talk = begun(Job::write(SETTINGS, 100), ":X1B123AAAN2001");
+    talk.expect(":X10702456N;", ":X10701AAAN02010D000B87;");
+    talk.expect(&format!(":X10701123N020157000009;{OK}"), "");
+    assert_eq!(app(&mut talk).outcomes, [Err(message::Interruption::PeerGone.into())]);
+}
+
+#[test]
 fn a_job_that_waits_for_our_alias_hears_that_its_peer_is_replaced() {
     let mut talk = Talk::cold(Node::new(ID).with(MemoryClient::new(App::default())));
     start(&mut talk, Job::write(SETTINGS, 1));

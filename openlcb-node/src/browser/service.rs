@@ -21,20 +21,18 @@ const LOOK_UP_GAP: Duration = Duration::from_millis(20);
 impl<C: Capacity> Service for Browser<C> {
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
-        let (source, now) = (message.source(), cx.now());
+        let source = message.source();
         match Basic::parse(message) {
             Ok(Basic::InitializationComplete { id, .. }) => self.heard(id, source, true, cx),
             Ok(Basic::VerifiedNodeId { id, .. }) => self.heard(id, source, false, cx),
-            Ok(Basic::ProtocolSupportReply(protocols)) => {
-                self.got_protocols(source, protocols, now)
-            }
+            Ok(Basic::ProtocolSupportReply(protocols)) => self.got_protocols(source, protocols, cx),
             Ok(
                 Basic::OptionalInteractionRejected(failure) | Basic::TerminateDueToError(failure),
             ) => {
-                self.refused(source, failure, now);
+                self.refused(source, failure, cx);
             }
             _ if message.mti() == Mti::SIMPLE_NODE_INFORMATION_REPLY => {
-                self.got_info(message, now);
+                self.got_info(message, cx);
                 return Handling::Taken;
             }
             _ => {}
@@ -48,7 +46,7 @@ impl<C: Capacity> Service for Browser<C> {
             Notice::Incomplete(message) if message.mti() == Mti::SIMPLE_NODE_INFORMATION_REPLY => {
                 // Only a timeout brings a payload. Any other fault is worth another try.
                 let timed_out = !message.payload().is_empty();
-                self.answered(Question::Info, message.source(), now, |entry| {
+                self.answered(Question::Info, message.source(), cx, |entry| {
                     entry.info.push(message.payload());
                     // A doubled frame can bring enough NULs for a reply whose end never came.
                     let short = timed_out && !entry.info.is_complete();
@@ -176,15 +174,15 @@ impl<C: Capacity> Browser<C> {
         self.note_traffic(cx.now());
     }
 
-    fn got_protocols(&mut self, peer: Peer, protocols: Protocols, now: Instant) {
-        self.answered(Question::Protocols, peer, now, |entry| {
+    fn got_protocols(&mut self, peer: Peer, protocols: Protocols, cx: &Context<'_>) {
+        self.answered(Question::Protocols, peer, cx, |entry| {
             entry.protocols = protocols;
             *entry.query(Question::Protocols) = Query::Answered;
         });
     }
 
-    fn got_info(&mut self, message: &Message<&[u8]>, now: Instant) {
-        self.answered(Question::Info, message.source(), now, |entry| {
+    fn got_info(&mut self, message: &Message<&[u8]>, cx: &Context<'_>) {
+        self.answered(Question::Info, message.source(), cx, |entry| {
             entry.info.push(message.payload());
             if entry.info.is_complete() {
                 *entry.query(Question::Info) = Query::Answered;
@@ -192,11 +190,11 @@ impl<C: Capacity> Browser<C> {
         });
     }
 
-    fn refused(&mut self, peer: Peer, failure: Failure<'_>, now: Instant) {
+    fn refused(&mut self, peer: Peer, failure: Failure<'_>, cx: &Context<'_>) {
         for question in Question::ADDRESSED {
             if failure.may_concern(question.mti()) {
                 let error = BrowseError::Rejected(failure.code());
-                self.answered(question, peer, now, |entry| entry.fail(question, error, now));
+                self.answered(question, peer, cx, |entry| entry.fail(question, error, cx.now()));
             }
         }
     }
@@ -206,15 +204,18 @@ impl<C: Capacity> Browser<C> {
         &mut self,
         question: Question,
         peer: Peer,
-        now: Instant,
+        cx: &Context<'_>,
         take: impl FnOnce(&mut Entry),
     ) {
-        let mut entries = self.entries.iter_mut();
+        // If the link had forgotten the alias, no notice has come that another node has taken it.
+        let sender = cx.node_id(peer);
+        let mut entries =
+            self.entries.iter_mut().filter(|entry| sender.is_none_or(|id| id == entry.id));
         if let Some(entry) = entries.find_map(|entry| entry.awaits(question, peer).then_some(entry))
         {
             take(entry);
             self.deadline = Instant::earliest(self.deadline, entry.deadline());
-            self.note_traffic(now);
+            self.note_traffic(cx.now());
         }
     }
 

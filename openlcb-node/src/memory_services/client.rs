@@ -166,7 +166,13 @@ impl<H: MemoryHandler, C: Capacity> Service for MemoryClient<H, C> {
     #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         let entry = self.jobs.iter_mut().find(|entry| entry.peer == message.source());
-        let taken = entry.is_some_and(|Entry { handle, operation, .. }| {
+        let taken = entry.is_some_and(|Entry { handle, peer, node, operation, .. }| {
+            // If the link had forgotten the alias, no notice has come that another node has taken it.
+            if node.flatten().zip(cx.node_id(*peer)).is_some_and(|(meant, sender)| meant != sender)
+            {
+                operation.iter_mut().for_each(|it| it.interrupt(Interruption::PeerGone));
+                return false;
+            }
             let payload = &mut Bytes(&mut self.handler, *handle);
             operation.as_mut().is_some_and(|it| it.handle_message(message, payload, cx.now()))
         });
