@@ -25,6 +25,8 @@ pub(crate) struct App {
     outgoing: HashMap<Handle, (usize, Vec<u8>)>,
     incoming: HashMap<Handle, Delivery>,
     pub(crate) reports: VecDeque<usize>,
+    /// How the last job of each upgrade has ended.
+    pub(crate) ended: HashMap<usize, Result<(), MemoryError>>,
     rom: Rom,
 }
 
@@ -32,8 +34,8 @@ struct Rom(usize);
 
 impl App {
     pub(crate) fn new(node: usize, ledger: &Shared) -> Self {
-        let (outgoing, incoming, reports) = Default::default();
-        Self { node, ledger: ledger.clone(), outgoing, incoming, reports, rom: Rom(node) }
+        let (outgoing, incoming, reports, ended) = Default::default();
+        Self { node, ledger: ledger.clone(), outgoing, incoming, reports, ended, rom: Rom(node) }
     }
 
     pub(crate) fn track(&mut self, handle: Handle, number: usize) {
@@ -99,8 +101,13 @@ impl MemoryHandler for App {
     }
 
     fn finished(&mut self, job: Handle, outcome: Result<Outcome, MemoryError>) {
+        let number = self.outgoing[&job].0;
+        if let Kind::Upgrade(_) = self.ledger.borrow().operations[number].kind {
+            self.outgoing.remove(&job);
+            self.ended.insert(number, outcome.map(drop));
+            return;
+        }
         if let Ok(Outcome::Read(len)) = outcome {
-            let number = self.outgoing[&job].0;
             assert_eq!(self.ledger.borrow().operations[number].got.len(), len as usize);
         }
         self.finish(job, outcome.map(drop));

@@ -1,6 +1,7 @@
 //! A node with every service and the default limits, which are the soonest reached.
 
 use std::task::Poll;
+use std::time::Duration;
 
 use openlcb_node::can::Frame;
 use openlcb_node::datagram::Datagram;
@@ -12,13 +13,15 @@ use openlcb_node::*;
 use openlcb_sim::Station;
 
 use crate::app::{App, ROM, SETTINGS, Shared};
+use crate::flash::Flash;
 use crate::ledger::{DATAGRAM_TYPE, EVENTS, Kind, Operation, Sighting, info, reply};
+use crate::upgrade::Upgrade;
 use crate::wire;
 
 type Serving = With<With<With<With<Base, Snip>, Events<App>>, Memory>, MemoryStreams>;
 type Asking<S> =
     With<With<With<With<S, Browser>, Datagrams<App>>, MemoryClient<App>>, Streams<App>>;
-type All = Asking<Serving>;
+type All = With<Asking<Serving>, Firmware<Flash>>;
 
 pub(crate) struct Board {
     pub(crate) link: CanLink<All>,
@@ -29,6 +32,7 @@ pub(crate) struct Board {
     epoch: Instant,
     /// The operations that wait for the browser.
     questions: Vec<usize>,
+    upgrades: Vec<Upgrade>,
     /// Whether the link may have something to send, by its own rules for when to poll it.
     stirred: bool,
 }
@@ -44,8 +48,9 @@ impl Board {
         let node = Node::new(id).with(Snip::new(info(index))).with(events).with(memory);
         let node = node.with(MemoryStreams::new()).with(Browser::new());
         let node = node.with(Datagrams::new(DATAGRAM_TYPE, app())).with(MemoryClient::new(app()));
-        let link = CanLink::new(node.with(Streams::new(app())));
-        Self { link, index, id, ledger: ledger.clone(), epoch, questions: vec![], stirred: true }
+        let node = node.with(Streams::new(app())).with(Firmware::new(Flash::new(index, ledger)));
+        let (link, questions, upgrades) = (CanLink::new(node), Vec::new(), Vec::new());
+        Self { link, index, id, ledger: ledger.clone(), epoch, questions, upgrades, stirred: true }
     }
 
     pub(crate) fn node(&self) -> &Node<All> {
@@ -66,7 +71,11 @@ impl Board {
         Some(self.node().peer()?.alias()?.get())
     }
 
-    fn service<S: Service>(&mut self) -> &mut S {
+    pub(crate) fn firmware(&self) -> &Firmware<Flash> {
+        self.node().service().unwrap()
+    }
+
+    pub(crate) fn service<S: Service>(&mut self) -> &mut S {
         self.node_mut().service_mut().unwrap()
     }
 
@@ -76,7 +85,7 @@ impl Board {
             && self.node().service::<Streams<App>>().unwrap().in_progress() == 0
             && !self.node().service::<Memory>().unwrap().holds(Claim::Configuration)
             && !self.node().service::<MemoryStreams>().unwrap().holds(Claim::Configuration)
-            && self.link.poll_deadline().is_none()
+            && self.poll_deadline().is_none()
     }
 
     pub(crate) fn start(&mut self, number: usize) {
@@ -112,6 +121,7 @@ impl Board {
             Kind::Write(by) => {
                 self.start_job(peer, Job::write(at(SETTINGS), len).by(by), number)?
             }
+            Kind::Upgrade(by) => self.upgrades.push(Upgrade::new(number, by, &self.ledger)),
             Kind::Stream => {
                 let [high, low] = (number as u16).to_be_bytes();
                 let open = Open::new().content(ContentUid::new([5, 1, 1, 1, high, low]).unwrap());
@@ -125,7 +135,7 @@ impl Board {
         Ok(())
     }
 
-    fn start_job(&mut self, peer: Peer, job: Job, number: usize) -> Result<(), Full> {
+    pub(crate) fn start_job(&mut self, peer: Peer, job: Job, number: usize) -> Result<(), Full> {
         let service = self.service::<MemoryClient<App>>();
         let handle = service.start(peer, job)?;
         service.handler_mut().track(handle, number);
@@ -145,6 +155,13 @@ impl Board {
         }
     }
 
+    pub(crate) fn poll_upgrades(&mut self, now: Instant) {
+        self.set_clock(now);
+        let mut upgrades = std::mem::take(&mut self.upgrades);
+        upgrades.retain_mut(|upgrade| !upgrade.poll(self));
+        self.upgrades = upgrades;
+    }
+
     fn ask(&mut self, number: usize) -> Poll<Result<Vec<u8>, String>> {
         let Operation { kind, to, .. } = self.ledger.borrow().operations[number];
         let (id, ours) = (self.ledger.borrow().ids[to], self.node().protocols());
@@ -154,7 +171,9 @@ impl Board {
             Kind::Discover => Poll::Ready(Ok(Vec::new())),
             Kind::Protocols => browser.protocols(id).map(|answer| {
                 let theirs = answer.map_err(|error| error.to_string())?;
-                Ok(if theirs == ours { Vec::new() } else { format!("{theirs:?}").into_bytes() })
+                let state = Protocols::FIRMWARE_UPGRADE | Protocols::FIRMWARE_UPGRADE_ACTIVE;
+                let is_right = theirs | state == ours | state && !theirs.contains(state);
+                Ok(if is_right { Vec::new() } else { format!("{theirs:?}").into_bytes() })
             }),
             _ => browser.info(id).map(|answer| {
                 let collector = answer.map_err(|error| error.to_string())?;
@@ -200,6 +219,9 @@ impl Station for Board {
     }
 
     fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
+        if self.stirred {
+            self.poll_upgrades(now);
+        }
         let frame = if self.stirred { self.link.poll_transmit(now) } else { None };
         self.stirred = frame.is_some();
         frame.inspect(|&frame| self.note(frame, false, now))
@@ -209,9 +231,15 @@ impl Station for Board {
         self.stirred = true;
         self.set_clock(now);
         self.link.handle_timeout(now);
+        let millis = self.ledger.borrow().millis;
+        if self.firmware().handler().busy_until.is_some_and(|until| until <= millis) {
+            self.service::<Firmware<Flash>>().handler_mut().finish_write();
+        }
     }
 
     fn poll_deadline(&self) -> Option<Instant> {
-        self.link.poll_deadline()
+        let stored = self.firmware().handler().busy_until;
+        let stored = stored.map(|millis| self.epoch + Duration::from_millis(millis.into()));
+        Instant::earliest(self.link.poll_deadline(), stored)
     }
 }

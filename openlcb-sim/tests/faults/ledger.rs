@@ -1,6 +1,8 @@
 //! What happened in a run: every operation, and every frame as each node saw it.
 
+use std::collections::BTreeSet;
 use std::fmt::{Debug, Write};
+use std::ops::Range;
 
 use openlcb_node::NodeId;
 use openlcb_node::can::Frame;
@@ -16,6 +18,13 @@ pub(crate) struct Ledger {
     pub(crate) ids: Vec<NodeId>,
     /// The writable space of each node, which outlasts its restarts.
     pub(crate) settings: Vec<Vec<u8>>,
+    /// The nodes that have no firmware to run.
+    pub(crate) blank: BTreeSet<usize>,
+    pub(crate) images: Vec<Image>,
+    /// The node and the place of each.
+    pub(crate) power_cuts: Vec<(usize, usize)>,
+    /// Whether the faults have ended.
+    pub(crate) is_calm: bool,
     pub(crate) operations: Vec<Operation>,
     /// The places of the frames whose answer found no room in the node's queue.
     pub(crate) unanswered: Vec<usize>,
@@ -42,6 +51,7 @@ pub(crate) enum Kind {
     Read(Transport),
     Write(Transport),
     Stream,
+    Upgrade(Transport),
 }
 
 #[derive(Clone, Debug)]
@@ -51,6 +61,7 @@ pub(crate) struct Operation {
     pub(crate) to: usize,
     /// The alias of `to` at the start.
     pub(crate) alias: u16,
+    /// For an upgrade, its bits choose the habits of the tool.
     pub(crate) address: usize,
     pub(crate) len: usize,
     pub(crate) start: usize,
@@ -72,6 +83,17 @@ pub(crate) struct Delivery {
     pub(crate) start: usize,
     pub(crate) end: usize,
     pub(crate) bytes: Vec<u8>,
+}
+
+/// A firmware that a node's service has asked its flash to finish.
+#[derive(Debug)]
+pub(crate) struct Image {
+    pub(crate) node: usize,
+    /// The places of its first write and of its end.
+    pub(crate) span: Range<usize>,
+    pub(crate) bytes: Vec<u8>,
+    /// Whether it is what a tool has sent.
+    pub(crate) is_whole: bool,
 }
 
 /// A broken invariant, and the node at which it shows.
@@ -133,8 +155,12 @@ impl Ledger {
             }
             Kind::Datagram => [DATAGRAM_TYPE, high, low].into_iter().chain(noise).collect(),
             Kind::Read(_) => (address..address + len).map(|at| rom(to, at)).collect(),
-            Kind::Write(_) | Kind::Stream => noise.collect(),
+            Kind::Write(_) | Kind::Stream | Kind::Upgrade(_) => noise.collect(),
         }
+    }
+
+    pub(crate) fn upgrades(&self) -> impl Iterator<Item = (usize, &Operation)> {
+        self.operations.iter().enumerate().filter(|(_, it)| matches!(it.kind, Kind::Upgrade(_)))
     }
 
     pub(crate) fn finish(&mut self, number: usize, outcome: Result<(), impl ToString>) {

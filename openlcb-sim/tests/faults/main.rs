@@ -3,11 +3,13 @@
 
 mod app;
 mod board;
+mod flash;
 mod judge;
 mod ledger;
 mod network;
 #[path = "../../src/random.rs"]
 mod random;
+mod upgrade;
 mod wire;
 
 use std::collections::BTreeMap;
@@ -17,7 +19,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use app::Shared;
 use judge::{Excuses, judge};
 use ledger::{Ledger, Violation};
-use network::{KINDS, Network};
+use network::{KINDS, Network, UPGRADES};
 
 #[derive(Debug, Default)]
 struct Totals {
@@ -77,6 +79,10 @@ fn small_networks_keep_the_invariants() {
     // Faults that never bit would prove nothing. Discoveries and events have no error of their own.
     let both = totals.outcomes.values().filter(|[good, bad]| *good > 1000 && *bad > 50);
     assert!(both.count() >= KINDS.len() - 2, "{totals:#?}");
+    for kind in UPGRADES {
+        let [good, bad] = totals.outcomes[&format!("{kind:?}")];
+        assert!(good > 400 && bad > 50, "{totals:#?}");
+    }
 }
 
 #[test]

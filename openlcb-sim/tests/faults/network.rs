@@ -9,6 +9,7 @@ use openlcb_sim::{Bus, Faults, Port};
 
 use crate::app::Shared;
 use crate::board::Board;
+use crate::flash::CAPACITY;
 use crate::ledger::{Kind, Operation, Violation, ensure};
 use crate::random::Random;
 
@@ -17,6 +18,8 @@ const SECOND: Duration = Duration::from_secs(1);
 const STORM_TICKS: u64 = 160;
 /// Longer than any chain of timeouts: each of two queued jobs waits for a stream and for its reply.
 const RECOVERY: Duration = Duration::from_secs(60);
+/// How long a node says that the reply to a deferred write may take. If it is lost, a tool waits so long.
+const LATE_REPLY: Duration = Duration::from_secs(64);
 /// The room between two writes, which a failed stream with doubled frames may run into.
 const MARGIN: usize = 256;
 
@@ -34,6 +37,8 @@ pub(crate) const KINDS: [Kind; 12] = [
     Kind::Write(Automatic),
     Kind::Stream,
 ];
+
+pub(crate) const UPGRADES: [Kind; 2] = [Kind::Upgrade(Datagram), Kind::Upgrade(Stream)];
 
 pub(crate) struct Network {
     bus: Bus,
@@ -60,12 +65,14 @@ impl Network {
     pub(crate) fn run(&mut self) -> Result<(), Violation> {
         self.storm();
         self.bus.set_faults(Faults::default());
+        self.ledger.borrow_mut().is_calm = true;
         self.bus.join();
         self.recover()?;
         // Two nodes with one alias find that out only when one of them speaks.
         self.call_roll();
         self.recover()?;
         self.check_nodes()?;
+        self.upgrade_in_calm()?;
         self.work_in_calm()
     }
 
@@ -79,7 +86,11 @@ impl Network {
 
     fn pass(&mut self, time: Duration) {
         self.bus.run_for(time);
-        (0..self.ports.len()).for_each(|node| self.board(node).poll_browser());
+        let now = self.bus.now();
+        for node in 0..self.ports.len() {
+            self.board(node).poll_browser();
+            self.board(node).poll_upgrades(now);
+        }
     }
 
     /// Each seed has its own mix, since a fault that is always there hides what the others do.
@@ -91,10 +102,15 @@ impl Network {
         self.bus.set_faults(faults.delay(delay * 4, late).stall(stall * 4, stuck));
         let [restart, split] = [(); 2].map(|()| [0, 20, 80][self.pick(3)]);
         let haste = [4, 12][self.pick(2)];
+        let upgrade = [0, 3, 10][self.pick(3)];
         for _ in 0..STORM_TICKS {
             for _ in 0..nodes.div_ceil(16) {
                 if self.random.one_in(haste) {
                     self.start_burst();
+                }
+                if self.random.one_in(upgrade) {
+                    let (to, kind) = (self.pick(nodes), UPGRADES[self.pick(2)]);
+                    self.start_upgrade(kind, to);
                 }
                 if self.random.one_in(restart) {
                     self.restart_one();
@@ -120,6 +136,19 @@ impl Network {
         }
     }
 
+    /// The standard has one tool at a time upgrade a node.
+    fn start_upgrade(&mut self, kind: Kind, to: usize) {
+        let nodes = self.ports.len();
+        let from = (to + 1 + self.pick(nodes - 1)) % nodes;
+        if !self.is_upgrading(to) {
+            self.start(kind, from, to);
+        }
+    }
+
+    fn is_upgrading(&self, node: usize) -> bool {
+        self.ledger.borrow().upgrades().any(|(_, it)| it.to == node && it.outcome.is_none())
+    }
+
     fn start(&mut self, kind: Kind, from: usize, to: usize) {
         // While two nodes share an alias, neither has a way to address the other.
         let own = self.board(from).alias();
@@ -128,6 +157,9 @@ impl Network {
             Kind::Event => self.pick(2) * self.pick(257),
             Kind::Datagram => self.pick(70),
             Kind::Read(Automatic) | Kind::Write(Automatic) => 240 + self.pick(64),
+            // Whole blocks and whole windows end in their own ways.
+            Kind::Upgrade(_) if self.random.one_in(4) => 64 << self.pick(4),
+            Kind::Upgrade(_) => 8 + self.pick(CAPACITY - 7),
             _ => 1 + self.pick(160),
         };
         let mut address = self.pick(0x8000);
@@ -154,8 +186,10 @@ impl Network {
             1 => self.board(node).reset(now),
             _ => {
                 self.bus.restart(self.ports[node], Board::new(node, &self.ledger, self.epoch));
-                let operations = &mut self.ledger.borrow_mut().operations;
-                for operation in operations.iter_mut().filter(|it| it.from == node) {
+                let mut ledger = self.ledger.borrow_mut();
+                let place = ledger.sightings.len();
+                ledger.power_cuts.push((node, place));
+                for operation in ledger.operations.iter_mut().filter(|it| it.from == node) {
                     operation.outcome.get_or_insert_with(|| Err("the power was cut".into()));
                 }
             }
@@ -189,8 +223,10 @@ impl Network {
     }
 
     fn recover(&mut self) -> Result<(), Violation> {
+        let is_upgrading = (0..self.ports.len()).any(|node| self.is_upgrading(node));
+        let longest = if is_upgrading { RECOVERY + LATE_REPLY } else { RECOVERY };
         // No delay or stall outlasts the first part.
-        let (soonest, latest) = (self.bus.elapsed() + 5 * SECOND, self.bus.elapsed() + RECOVERY);
+        let (soonest, latest) = (self.bus.elapsed() + 5 * SECOND, self.bus.elapsed() + longest);
         loop {
             let before = self.ledger.borrow().sightings.len();
             self.pass(SECOND / 2);
@@ -226,6 +262,28 @@ impl Network {
             let (id, alias) = (self.board(node).node().id(), self.board(node).alias().unwrap_or(0));
             let answer = format!(":X19170{alias:03X}N{:012X};", id.to_u64()).parse().unwrap();
             ensure(answers.contains(&answer), node, "every node answers within 750 ms", ())?;
+        }
+        Ok(())
+    }
+
+    /// Rescues each node that is left in its bootloader, and then upgrades one by each transport.
+    fn upgrade_in_calm(&mut self) -> Result<(), Violation> {
+        let (nodes, mut work) = (self.ports.len(), Vec::new());
+        for node in 0..nodes {
+            if self.board(node).firmware().is_active() {
+                work.push((UPGRADES[self.pick(2)], node));
+            }
+        }
+        work.extend(UPGRADES.map(|kind| (kind, self.pick(nodes))));
+        for (kind, to) in work {
+            let (number, latest) =
+                (self.ledger.borrow().operations.len(), self.bus.elapsed() + 5 * SECOND);
+            self.start_upgrade(kind, to);
+            while self.is_upgrading(to) && self.bus.elapsed() < latest {
+                self.pass(2 * TICK);
+            }
+            let it = &self.ledger.borrow().operations[number];
+            ensure(it.outcome == Some(Ok(())), to, "an upgrade succeeds without faults", it)?;
         }
         Ok(())
     }

@@ -1,6 +1,8 @@
 //! Whether what was reported as whole is right. Wrong data is excused only where the frames show
 //! that the node could not have known: see the table in `docs/robustness.md`.
 
+mod firmware;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
@@ -36,6 +38,10 @@ pub(crate) fn judge(ledger: &Ledger, excuses: &mut Excuses) -> Result<(), Violat
         let right = judge.is_right(delivery) || excuse(judge.excuse_delivery(delivery)).is_some();
         ensure(right, delivery.node, "delivered data is right", delivery)?;
     }
+    for image in &ledger.images {
+        let right = image.is_whole || excuse(judge.excuse_image(image)).is_some();
+        ensure(right, image.node, "a firmware that is finished is the one sent", image)?;
+    }
     for (number, it) in ledger.operations.iter().enumerate() {
         if it.outcome == Some(Ok(())) {
             let right = judge.did_its_work(number) || excuse(judge.excuse(number)).is_some();
@@ -56,7 +62,7 @@ pub(crate) fn judge(ledger: &Ledger, excuses: &mut Excuses) -> Result<(), Violat
 fn timed_out_early(it: &Operation) -> bool {
     let silence = |error: &String| error.contains("did not") || error.contains("stopped");
     it.outcome.as_ref().is_some_and(|outcome| outcome.as_ref().is_err_and(silence))
-        && !matches!(it.kind, Kind::Protocols | Kind::Snip)
+        && !matches!(it.kind, Kind::Protocols | Kind::Snip | Kind::Upgrade(_))
         && it.millis[1] < it.millis[0] + 3_000
 }
 
@@ -110,6 +116,7 @@ impl Judge<'_> {
             Kind::Datagram => {
                 self.ledger.deliveries.iter().any(|got| got.node == it.to && got.bytes == content)
             }
+            Kind::Upgrade(_) => self.was_installed(it, &content),
             // Nothing acknowledges these, so success says only that they were sent.
             Kind::Event | Kind::Stream => true,
             _ => it.got == content,
@@ -180,6 +187,7 @@ impl Judge<'_> {
             Kind::Write(Transport::Datagram) => self.excuse_blocks(it, &content),
             Kind::Write(_) => (self.excuse_blocks(it, &content).or_else(|| self.impostor(it)))
                 .or_else(|| self.balanced(it.from, it.to, span)),
+            Kind::Upgrade(_) => self.excuse_upgrade(it, &content),
             _ => None,
         }
     }

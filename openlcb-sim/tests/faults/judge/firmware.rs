@@ -1,0 +1,72 @@
+//! Whether a node needed a firmware's own checksum only where the protocol cannot tell, and whether a
+//! tool that reports success is right.
+
+use openlcb_node::memory::FIRMWARE;
+
+use super::{Excuse, GARBLED, Judge, STRAY_OK};
+use crate::ledger::{Image, Operation};
+use crate::wire;
+
+const CUT_SHORT: &str = "a firmware by datagrams ended early";
+const FORGOTTEN: &str = "a node lost its power before Unfreeze";
+
+fn write(offset: usize, block: &[u8]) -> Vec<u8> {
+    [&[0x20, 0x00][..], &(offset as u32).to_be_bytes(), &[FIRMWARE], block].concat()
+}
+
+impl Judge<'_> {
+    /// Why the service may have taken `image` for a whole firmware.
+    pub(super) fn excuse_image(&self, image: &Image) -> Excuse {
+        let Image { node, span, bytes, .. } = image;
+        let first = self.heard(*node, wire::DATAGRAM, span.start - 1..span.start).next();
+        let by_datagrams = first.is_some_and(|it| it.bytes.starts_with(&write(0, &[])));
+        self.ledger.upgrades().filter(|(_, it)| it.start < span.start).find_map(|(number, it)| {
+            if by_datagrams {
+                self.excuse_datagrams(image, &self.ledger.content(number))
+            } else {
+                self.balanced(it.from, *node, it.start..span.end).filter(|_| bytes.len() == it.len)
+            }
+        })
+    }
+
+    /// Datagrams show a gap, but not where a firmware ends, nor a block that was garbled on its way.
+    fn excuse_datagrams(&self, image: &Image, sent: &[u8]) -> Excuse {
+        let Image { node, span, bytes, .. } = image;
+        let came = || self.heard(*node, wire::DATAGRAM, span.start - 1..span.end);
+        let mut replies = self.sent(*node, wire::DATAGRAM, span.clone());
+        // 0x1080: the node has told the tool of a gap.
+        let knew = replies.any(|it| {
+            matches!(it.bytes[..], [0x20, 0x18, _, _, _, _, FIRMWARE, 0x10, 0x80])
+                && came().any(|command| command.bytes.get(2..7) == it.bytes.get(2..7))
+        });
+        let mut blocks = (0..).step_by(64).zip(bytes.chunks(64));
+        let excuse = blocks.try_fold(CUT_SHORT, |excuse, (offset, block)| {
+            if sent.chunks(64).nth(offset / 64) == Some(block) {
+                return Some(excuse);
+            }
+            came()
+                .any(|it| it.bytes == write(offset, block) && self.is_garbled(it))
+                .then_some(GARBLED)
+        });
+        excuse.filter(|_| !knew)
+    }
+
+    pub(super) fn was_installed(&self, it: &Operation, content: &[u8]) -> bool {
+        let mut images = self.ledger.images.iter();
+        images
+            .any(|image| image.node == it.to && image.bytes == content && image.span.end <= it.end)
+    }
+
+    /// A node that is back with its old firmware looks like one that has obeyed Unfreeze.
+    pub(super) fn excuse_upgrade(&self, it: &Operation, content: &[u8]) -> Excuse {
+        let mut cuts = self.ledger.power_cuts.iter();
+        if cuts.any(|(node, place)| *node == it.to && (it.start..it.end).contains(place)) {
+            return Some(FORGOTTEN);
+        }
+        // To Unfreeze a node that has had no data is to call the upgrade off.
+        let only_block = write(0, content);
+        let mut sent = self.sent(it.from, wire::DATAGRAM, it.start..it.end);
+        let alias = sent.find(|m| m.bytes == only_block)?.destination?;
+        self.stray_ok(&Operation { alias, ..it.clone() }, &only_block).and(Some(STRAY_OK))
+    }
+}
