@@ -107,3 +107,34 @@ fn a_bootloaders_refusals_are_named() {
     assert!(out.contains("the firmware has failed its checksum"), "{out}");
     assert!(out.contains("the firmware is for other hardware"), "{out}");
 }
+
+#[test]
+fn each_step_of_an_upgrade_is_put_into_words() {
+    for (frames, meaning) in [
+        (":X1A456AAAN20A1EF;", "restart in the bootloader, to take new firmware"),
+        (":X19668456N0AAA500010;", "the node is in its bootloader, and waits for firmware"),
+        (":X1A456AAAN200000000040EF01;", "a part of the new firmware"),
+        (":X1AAAA456N201000000040EF;", "the node has stored that part of the firmware"),
+        (":X1A456AAAN202000000000EF55;", "the stream that follows is the new firmware"),
+        (":X1AAAA456N203000000000EF;", "the node takes the firmware by stream"),
+        (":X1BAAA456N201800000000EF10;:X1DAAA456N81;", "the node is not in its bootloader"),
+        (":X1BAAA456N201800000040EF10;:X1DAAA456N82;", "the firmware does not fit into the node"),
+        (
+            ":X1BAAA456N203800000000EF10;:X1DAAA456N89;",
+            "the upgrade has failed, and must start again",
+        ),
+        (":X1A456AAAN20A0EF;", "leave the bootloader, and start the firmware"),
+        (
+            ":X195B4456N0101000000000601;",
+            "the node has no working firmware, and waits in its bootloader",
+        ),
+        (":X195B4456N0101000000000602;", "a switch on the node has started its bootloader"),
+    ] {
+        assert_eq!(fields(frames)["meaning"], meaning);
+        assert!(decoding::run(&[], frames).out.contains(meaning), "{frames}");
+    }
+    // Other spaces, a node at work, and one that only says what it could report.
+    let others = ":X1A456AAAN20A1FD;:X1A456AAAN200100000040EF;:X1AAAA456N201100000040;\
+                  :X19668456N0AAA500020;:X19547456N0101000000000601;";
+    assert!(!decoding::run(&[], others).out.contains("meaning"));
+}

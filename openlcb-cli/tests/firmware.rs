@@ -67,6 +67,21 @@ fn a_bootloader_without_names_is_rescued_and_may_stay_where_it_is() {
 }
 
 #[test]
+fn nodes_says_which_node_is_in_its_bootloader_and_what_to_do() {
+    for is_in_bootloader in [true, false] {
+        let bench = Bench::new(HEX, |board| board.is_in_bootloader = is_in_bootloader);
+        for (format, told) in [("text", "(in bootloader)"), ("json", "\"in_bootloader\":true")] {
+            let mut command = olcb(&["nodes", "--format", format, "--connect", &bench.address]);
+            let (code, out, err) = finish(command.env("XDG_STATE_HOME", bench.folder.path()));
+            assert!(code == 0 && out.contains("02.01.57.00.00.03"), "{out}{err}");
+            assert_eq!([out.contains(told), out.contains("bootloader")], [is_in_bootloader; 2]);
+            let advice = "run `olcb firmware 02.01.57.00.00.03 FILE`";
+            assert_eq!(err.contains(advice), is_in_bootloader, "{err}");
+        }
+    }
+}
+
+#[test]
 fn an_empty_file_and_a_node_without_the_protocol_are_refused() {
     Bench::new(b"", |_| {}).expect(1, &["new.hex is empty"]);
     Bench::new(HEX, |board| board.lacks_protocol = true)

@@ -1,7 +1,7 @@
 //! `olcb nodes`: lists the network.
 
 use openlcb_net::NodeSummary;
-use openlcb_node::BrowseError;
+use openlcb_node::{BrowseError, Protocols};
 use openlcb_snip::Field;
 use serde_json::json;
 
@@ -21,7 +21,19 @@ pub(crate) struct Args {
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let nodes = args.client.run(Tool::find_nodes).await?;
-    Ok(args.list.print(&nodes)?)
+    args.list.print(&nodes)?;
+    // A bootloader may have no name, so the advice gives the ID.
+    for id in nodes.iter().filter(|node| is_in_bootloader(node)).map(NodeSummary::id) {
+        tracing::warn!(
+            "node {id} is in its bootloader (Firmware Upgrade state), and waits for firmware. Unless \
+             an upgrade is under way, run `olcb firmware {id} FILE` with its maker's file."
+        );
+    }
+    Ok(())
+}
+
+fn is_in_bootloader(node: &NodeSummary) -> bool {
+    node.protocols().is_ok_and(|flags| flags.contains(Protocols::FIRMWARE_UPGRADE_ACTIVE))
 }
 
 fn snip_status(node: &NodeSummary) -> &'static str {
@@ -57,6 +69,9 @@ impl Row<7> for NodeSummary {
     fn cells(&self) -> [String; 7] {
         let text = |field| self.text(field).unwrap_or_default();
         let name = match snip_status(self) {
+            _ if is_in_bootloader(self) => {
+                format!("{} (in bootloader)", text(Field::UserName)).trim_start().into()
+            }
             "partial" => format!("{} (partial)", text(Field::UserName)).trim_start().into(),
             "no_reply" => "(no reply)".into(),
             _ => text(Field::UserName),
@@ -73,7 +88,7 @@ impl Row<7> for NodeSummary {
     }
 
     fn object(&self) -> serde_json::Value {
-        json!({
+        let mut object = json!({
             "node_id": self.id().to_string(),
             "alias": alias(self),
             "protocols": self.protocols().ok().map(protocol_names),
@@ -84,6 +99,10 @@ impl Row<7> for NodeSummary {
             "user_name": self.text(Field::UserName),
             "user_description": self.text(Field::UserDescription),
             "snip": snip_status(self),
-        })
+        });
+        if let Some(keys) = object.as_object_mut().filter(|_| is_in_bootloader(self)) {
+            keys.insert("in_bootloader".into(), true.into());
+        }
+        object
     }
 }

@@ -5,7 +5,7 @@ use openlcb_core::EventId;
 use openlcb_event::{EventMessage, well_known};
 use openlcb_message::Message;
 
-use super::{Fields, Value};
+use super::{Fields, Value, firmware};
 use crate::text::validity_name;
 
 pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> bool {
@@ -22,6 +22,9 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
     }
     if let Ok(EventMessage::Identified(_, _, validity)) = parsed {
         fields.push("validity", Value::Name(validity_name(validity)));
+    }
+    if let Ok(EventMessage::Report(..)) = parsed {
+        fields.push_meaning(firmware::report(id));
     }
     fields.push_bytes("data", data);
     true

@@ -3,15 +3,15 @@
 use openlcb_core::NodeId;
 use openlcb_memory::{self as memory, Command, Location, Reply};
 
-use super::{Fields, Value};
+use super::{Fields, Value, firmware};
 
 pub(super) fn read<'a>(datagram: &'a [u8], fields: &mut Fields<'a>) -> bool {
     if let Ok(command) = Command::parse(datagram) {
-        push_heading(command.name(), command.location(), fields);
+        push_heading(command.name(), firmware::command(&command), command.location(), fields);
         push_command(command, fields);
         command.to_datagram().is_ok_and(|known| has_no_more(datagram, &known, command.location()))
     } else if let Ok(reply) = Reply::parse(datagram) {
-        push_heading(reply.name(), reply.location(), fields);
+        push_heading(reply.name(), firmware::reply(&reply), reply.location(), fields);
         push_reply(reply, fields);
         reply.to_datagram(false).is_ok_and(|known| has_no_more(datagram, &known, reply.location()))
     } else {
@@ -24,8 +24,14 @@ fn has_no_more(datagram: &[u8], known: &[u8], at: Option<Location>) -> bool {
     datagram.len() <= known.len() + usize::from(at.is_some() && datagram.get(1) != known.get(1))
 }
 
-fn push_heading(name: &'static str, at: Option<Location>, fields: &mut Fields<'_>) {
+fn push_heading(
+    name: &'static str,
+    meaning: Option<&'static str>,
+    at: Option<Location>,
+    fields: &mut Fields<'_>,
+) {
     fields.push("command", Value::Name(name));
+    fields.push_meaning(meaning);
     if let Some(at) = at {
         fields.push("space", space(at.space));
         fields.push("address", number(at.address));

@@ -6,6 +6,7 @@
 pub(super) mod control;
 mod datagram;
 mod event;
+mod firmware;
 mod memory;
 mod network;
 mod snip;
@@ -58,6 +59,12 @@ impl<'a> Fields<'a> {
         self.push("error_code", Value::Hex(code.bits().into(), 4));
         self.push("error", meaning.map_or(Value::Unknown, Value::Name));
         self.push("temporary", Value::Bool(code.is_temporary()));
+    }
+
+    fn push_meaning(&mut self, meaning: Option<&'static str>) {
+        if let Some(meaning) = meaning {
+            self.push("meaning", Value::Name(meaning));
+        }
     }
 
     fn push_text(&mut self, key: &'static str, text: &'a [u8]) {

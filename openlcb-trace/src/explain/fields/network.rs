@@ -2,7 +2,7 @@
 
 use openlcb_message::{Basic, Message};
 
-use super::{Fields, Value};
+use super::{Fields, Value, firmware};
 
 pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> bool {
     let len = message.payload().len();
@@ -25,6 +25,7 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
             len != 3
         }
         Ok(Basic::ProtocolSupportReply(protocols)) => {
+            fields.push_meaning(firmware::protocols(protocols));
             fields.push("protocols", Value::Protocols(protocols));
             len <= size_of_val(&protocols.bits())
         }
