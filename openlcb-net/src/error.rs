@@ -75,7 +75,16 @@ pub enum Error {
     /// The network has more nodes than a client can list.
     #[error("the network has more than {0} nodes")]
     TooManyNodes(usize),
-    /// The firmware has no bytes.
+    /// A train could not be held or operated.
+#[error("cannot control train {0}")]
+Train(NodeId, #[source] openlcb_node::ThrottleError),
+/// A train was told to stop three times, and says that it runs.
+#[error("train {0} does not stop")]
+NotStopped(NodeId),
+/// A station's last commands have not reached its track.
+#[error("the track is out of reach, so trains may still be running")]
+Track(#[source] Arc<io::Error>),
+/// The firmware has no bytes.
     #[error("the firmware is empty")]
     EmptyFirmware,
     /// The node does not have the Firmware Upgrade protocol.

@@ -5,6 +5,7 @@
 //! - A [`Runner`] runs any number of [`Node`](node::Node)s on a wire.
 //! - A [`Client`] is a node that asks others questions. Its calls can run side by side, and
 //!   dropping one cancels it.
+//! - A [`Station`] is a command station, and a [`RemoteTrain`] is a client's hold on any train.
 //! - A [`Hub`] joins wires into one CAN segment, and a [`Gateway`] joins segments and native TCP links.
 //!
 //! ```
@@ -39,7 +40,9 @@ mod memory;
 mod native;
 mod router;
 mod runner;
+mod station;
 mod stream;
+mod trains;
 mod wire;
 
 pub use openlcb_node as node;
@@ -56,7 +59,9 @@ pub use memory::RemoteMemory;
 pub use native::NativeCodec;
 pub use router::{Filter, PortId, Router};
 pub use runner::{Runner, random_node_id};
+pub use station::Station;
 pub use stream::{StreamListener, StreamReader, StreamWriter};
+pub use trains::RemoteTrain;
 #[cfg(feature = "serial")]
 pub use wire::Adapter;
 pub use wire::{DEFAULT_PORT, Endpoint, Wire};

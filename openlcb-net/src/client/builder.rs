@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use openlcb_node::snip::{self, Info};
-use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams};
+use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams, Throttle};
 
 use super::restarts::Restarts;
 use super::{Client, HostBrowser};
 use crate::memory::{HostMemory, Jobs};
 use crate::stream::{HostStreams, Pipes};
+use crate::trains::HostThrottle;
 use crate::{Error, Runner};
 
 /// The settings of a [`Client`].
@@ -67,6 +68,7 @@ impl ClientBuilder {
                 .with(browser)
                 .with(Restarts::default())
                 .with(crate::events::service())
+.with::<HostThrottle>(Throttle::with_capacity())
                 .with::<HostMemory>(MemoryClient::with_capacity(Jobs::default()))
                 .with::<HostStreams>(Streams::with_capacity(Pipes::default()))
         };

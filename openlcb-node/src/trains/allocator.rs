@@ -80,7 +80,12 @@ impl<C: Capacity> TrainAllocator<C> {
         Some(self.wanted.remove(place)?.allocation)
     }
 
-    fn want(&mut self, address: Address, search: Option<Search>, stage: Stage) {
+    /// Adds a wish of the application's own, which is met unless a node has the locomotive's ID.
+pub fn request(&mut self, address: Address) {
+self.want(address, None, Stage::Unverified);
+}
+
+fn want(&mut self, address: Address, search: Option<Search>, stage: Stage) {
         let allocation = Allocation { address, search };
         let covers =
             |it: &Allocation| it.address == address && (search.is_none() || it.search == search);
@@ -136,7 +141,7 @@ impl<C: Capacity> Service for TrainAllocator<C> {
         match notice {
             Notice::Initialized => self.owes_range = true,
             // The answers would not be heard.
-            Notice::Offline => self.wanted.retain(|_| false),
+            Notice::Offline => self.wanted.iter_mut().for_each(|it| it.stage = Stage::Unverified),
             _ => {}
         }
     }

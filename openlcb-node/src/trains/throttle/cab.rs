@@ -79,7 +79,7 @@ impl Cab {
         self.contact.id == train && self.holders > 0
     }
 
-    pub(super) const fn is_leaving(&self) -> bool {
+    const fn is_leaving(&self) -> bool {
         self.holders == 0
     }
 

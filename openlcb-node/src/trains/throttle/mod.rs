@@ -157,11 +157,6 @@ impl<C: Capacity> Throttle<C> {
         self.cab(train)?.link(listener, flags)
     }
 
-    /// Whether a train that was released is yet to be told.
-    pub fn is_releasing(&self) -> bool {
-        self.cabs.iter().any(Cab::is_leaving)
-    }
-
     fn cab(&mut self, train: NodeId) -> Result<&mut Cab, ThrottleError> {
         self.cabs.iter_mut().find(|cab| cab.is_held(train)).ok_or(ThrottleError::NotHeld)
     }
