@@ -76,15 +76,15 @@ pub enum Error {
     #[error("the network has more than {0} nodes")]
     TooManyNodes(usize),
     /// A train could not be held or operated.
-#[error("cannot control train {0}")]
-Train(NodeId, #[source] openlcb_node::ThrottleError),
-/// A train was told to stop three times, and says that it runs.
-#[error("train {0} does not stop")]
-NotStopped(NodeId),
-/// A station's last commands have not reached its track.
-#[error("the track is out of reach, so trains may still be running")]
-Track(#[source] Arc<io::Error>),
-/// The firmware has no bytes.
+    #[error("cannot control train {0}")]
+    Train(NodeId, #[source] openlcb_node::ThrottleError),
+    /// A train was told to stop three times, and says that it runs.
+    #[error("train {0} does not stop")]
+    NotStopped(NodeId),
+    /// A station's last commands have not reached its track.
+    #[error("the track is out of reach, so trains may still be running")]
+    Track(#[source] Arc<io::Error>),
+    /// The firmware has no bytes.
     #[error("the firmware is empty")]
     EmptyFirmware,
     /// The node does not have the Firmware Upgrade protocol.

@@ -40,7 +40,8 @@ impl Client {
     pub async fn train(&self, id: NodeId, grip: Grip) -> Result<RemoteTrain, Error> {
         let held = self.runner().with_service(self.id(), |it: &mut HostThrottle| it.hold(id, grip));
         held?.map_err(|error| Error::Train(id, error))?;
-        let mut train = RemoteTrain { client: self.clone(), id, stops_when_dropped: false, seen: None };
+        let mut train =
+            RemoteTrain { client: self.clone(), id, stops_when_dropped: false, seen: None };
         train.changed().await?;
         train.stops_when_dropped = grip == Grip::Drive;
         Ok(train)
@@ -137,7 +138,10 @@ impl RemoteTrain {
         outcome.map(drop)
     }
 
-    fn act<T>(&self, act: impl FnOnce(&mut HostThrottle) -> Result<T, ThrottleError>) -> Result<T, Error> {
+    fn act<T>(
+        &self,
+        act: impl FnOnce(&mut HostThrottle) -> Result<T, ThrottleError>,
+    ) -> Result<T, Error> {
         let result = self.client.runner().with_service(self.client.id(), act)?;
         result.map_err(|error| Error::Train(self.id, error))
     }

@@ -68,7 +68,7 @@ impl ClientBuilder {
                 .with(browser)
                 .with(Restarts::default())
                 .with(crate::events::service())
-.with::<HostThrottle>(Throttle::with_capacity())
+                .with::<HostThrottle>(Throttle::with_capacity())
                 .with::<HostMemory>(MemoryClient::with_capacity(Jobs::default()))
                 .with::<HostStreams>(Streams::with_capacity(Pipes::default()))
         };

@@ -77,10 +77,14 @@ impl EventHandler for Desk {
                 self.is_all_off = report.id == EMERGENCY_OFF;
                 Command::Power(!self.is_all_off)
             }
-            (_, Some(Event::Accessory { address, output, active })) => {
-                Command::Accessory { address: address.raw(), normal: output == Output::Normal, on: active }
+            (_, Some(Event::Accessory { address, output, active })) => Command::Accessory {
+                address: address.raw(),
+                normal: output == Output::Normal,
+                on: active,
+            },
+            (_, Some(Event::Signal { address, aspect })) => {
+                Command::Signal { address: address.raw(), aspect }
             }
-            (_, Some(Event::Signal { address, aspect })) => Command::Signal { address: address.raw(), aspect },
             _ => return,
         };
         if self.told.take_if(|told| *told == report.id).is_none() {

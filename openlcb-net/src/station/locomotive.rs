@@ -26,7 +26,14 @@ pub(super) struct Locomotive {
 impl Locomotive {
     pub(super) fn new(number: u16, track: Track) -> Self {
         let cv = CvJob::None;
-        Self { number, track, is_mirroring: false, is_driven_by_network: false, has_slot: false, cv }
+        Self {
+            number,
+            track,
+            is_mirroring: false,
+            is_driven_by_network: false,
+            has_slot: false,
+            cv,
+        }
     }
 
     fn send(&mut self, command: Command) {
@@ -55,7 +62,11 @@ impl TrainHandler for Locomotive {
 
     fn set_function(&mut self, number: u32, value: u16) {
         if number < State::FUNCTIONS {
-            self.send(Command::Function { address: self.number, number: number as u16, on: value != 0 });
+            self.send(Command::Function {
+                address: self.number,
+                number: number as u16,
+                on: value != 0,
+            });
         }
     }
 

@@ -11,7 +11,9 @@ use std::time::Duration;
 
 use openlcb_node::snip::Info;
 use openlcb_node::train::dcc::Address;
-use openlcb_node::{Acdi, Allocation, BoxedNode, Growing, Memory, Node, NodeId, Snip, TrainAllocator};
+use openlcb_node::{
+    Acdi, Allocation, BoxedNode, Growing, Memory, Node, NodeId, Snip, TrainAllocator,
+};
 use tokio::time::{MissedTickBehavior, interval};
 
 use self::desk::DeskEvents;
@@ -66,10 +68,16 @@ impl Station {
     /// serial port. Only this first try to reach it must succeed.
     pub async fn dcc_ex(target: &str) -> Result<Self, Error> {
         let (driver, status) = Driver::connect(target).await?;
-        tracing::info!("DCC-EX {} drives up to {} locomotives at once", status.version, status.slots);
+        tracing::info!(
+            "DCC-EX {} drives up to {} locomotives at once",
+            status.version,
+            status.slots
+        );
         let track = Track::new(driver);
         if status.paused {
-            tracing::warn!("DCC-EX holds all locomotives; report Clear Emergency Stop All to go on");
+            tracing::warn!(
+                "DCC-EX holds all locomotives; report Clear Emergency Stop All to go on"
+            );
         }
         Ok(Self { track, has_power: status.power, ..Self::new() })
     }
@@ -114,9 +122,9 @@ impl Station {
     pub async fn run(&self, runner: &Runner, id: NodeId) -> Result<Infallible, Error> {
         let mut shed = Shed::new(runner, id, self.track.clone(), self.heartbeat);
         runner.with_service(id, |allocator: &mut Allocator| {
-self.trains.iter().for_each(|&address| allocator.request(address));
-})?;
-let (mut is_up, mut reminders) = (true, interval(REMINDER));
+            self.trains.iter().for_each(|&address| allocator.request(address));
+        })?;
+        let (mut is_up, mut reminders) = (true, interval(REMINDER));
         reminders.set_missed_tick_behavior(MissedTickBehavior::Delay);
         loop {
             tokio::select! {
@@ -162,5 +170,7 @@ fn next_errand(node: &mut BoxedNode) -> Poll<Errand> {
     if node.service_mut().is_some_and(|it: &mut DeskEvents| it.handler_mut().take_reboot()) {
         return Poll::Ready(Errand::Reboot);
     }
-    node.service_mut().and_then(Allocator::poll_allocation).map_or(Poll::Pending, |it| Poll::Ready(Errand::Create(it)))
+    node.service_mut()
+        .and_then(Allocator::poll_allocation)
+        .map_or(Poll::Pending, |it| Poll::Ready(Errand::Create(it)))
 }

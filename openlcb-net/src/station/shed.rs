@@ -32,7 +32,12 @@ pub(super) struct Shed<'a> {
 }
 
 impl<'a> Shed<'a> {
-    pub(super) fn new(runner: &'a Runner, station: NodeId, track: Track, heartbeat: Option<Duration>) -> Self {
+    pub(super) fn new(
+        runner: &'a Runner,
+        station: NodeId,
+        track: Track,
+        heartbeat: Option<Duration>,
+    ) -> Self {
         Self { runner, station, track, heartbeat, trains: BTreeSet::new(), loss: None }
     }
 
@@ -61,7 +66,9 @@ impl<'a> Shed<'a> {
             .with_address(address)
             .with_fdi(fdi::DCC_LOCOMOTIVE)
             .with_heartbeat(self.heartbeat);
-        self.desk(|desk| desk.emergencies())?.into_iter().for_each(|event| _ = train.consume(event));
+        self.desk(|desk| desk.emergencies())?
+            .into_iter()
+            .for_each(|event| _ = train.consume(event));
         let node = Node::with_capacity::<Growing<64>>(address.node_id())
             .with(train)
             .with(Acdi::new(Snip::with_capacity::<Growing<64>>(info)))
@@ -89,7 +96,9 @@ impl<'a> Shed<'a> {
             Event::Speed { address, speed, forward } => {
                 let direction = if forward { Direction::Forward } else { Direction::Reverse };
                 let operation = match speed {
-                    dcc_ex::Speed::Step(step) => Operation::Speed(Speed::from_step(step, direction)),
+                    dcc_ex::Speed::Step(step) => {
+                        Operation::Speed(Speed::from_step(step, direction))
+                    }
                     dcc_ex::Speed::EmergencyStop => Operation::EmergencyStop,
                 };
                 self.mirror(address, operation);
@@ -97,9 +106,15 @@ impl<'a> Shed<'a> {
             Event::Function { address, number, on } => {
                 self.mirror(address, Operation::Function(number.into(), on.into()));
             }
-            Event::Power(on) => self.desk(|it| it.tell(if on { CLEAR_EMERGENCY_OFF } else { EMERGENCY_OFF }))?,
-            Event::Paused(is) => self.desk(|it| it.tell(if is { EMERGENCY_STOP } else { CLEAR_EMERGENCY_STOP }))?,
-            Event::Cv { tag: PROGRAMMING, result } => self.desk(|it| it.cv = CvJob::Done(result))?,
+            Event::Power(on) => {
+                self.desk(|it| it.tell(if on { CLEAR_EMERGENCY_OFF } else { EMERGENCY_OFF }))?
+            }
+            Event::Paused(is) => {
+                self.desk(|it| it.tell(if is { EMERGENCY_STOP } else { CLEAR_EMERGENCY_STOP }))?
+            }
+            Event::Cv { tag: PROGRAMMING, result } => {
+                self.desk(|it| it.cv = CvJob::Done(result))?
+            }
             Event::Cv { tag, result } => {
                 let done = |train: &mut HostTrain| train.handler_mut().cv = CvJob::Done(result);
                 Address::new(tag as u16).and_then(|address| self.with(address, done));
@@ -122,7 +137,9 @@ impl<'a> Shed<'a> {
 
     pub(super) fn tell_loss(&self) {
         let cause = self.loss.as_deref().unwrap_or_default();
-        tracing::error!("THE TRACK IS LOST ({cause}): trains may be running, and no throttle here can stop them");
+        tracing::error!(
+            "THE TRACK IS LOST ({cause}): trains may be running, and no throttle here can stop them"
+        );
     }
 
     /// Shows the network what another throttle has done.
@@ -150,12 +167,17 @@ impl<'a> Shed<'a> {
         let idle = self.trains.iter().find(|&&other| self.with(other, gives_way) == Some(true));
         match idle {
             Some(idle) => _ = self.track.send(Command::Release { address: idle.number() }),
-            None => tracing::warn!("DCC-EX has no slot for train {address}; stop and release another"),
+            None => {
+                tracing::warn!("DCC-EX has no slot for train {address}; stop and release another")
+            }
         }
         self.with(address, |train| match (idle, command) {
             (None, _) => train.operate(Operation::EmergencyStop),
             (_, Command::Function { number, .. }) => {
-                train.operate(Operation::Function(number.into(), train.state().function(number.into())));
+                train.operate(Operation::Function(
+                    number.into(),
+                    train.state().function(number.into()),
+                ));
             }
             _ => train.operate(Operation::Speed(train.state().speed())),
         });

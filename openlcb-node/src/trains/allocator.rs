@@ -81,11 +81,11 @@ impl<C: Capacity> TrainAllocator<C> {
     }
 
     /// Adds a wish of the application's own, which is met unless a node has the locomotive's ID.
-pub fn request(&mut self, address: Address) {
-self.want(address, None, Stage::Unverified);
-}
+    pub fn request(&mut self, address: Address) {
+        self.want(address, None, Stage::Unverified);
+    }
 
-fn want(&mut self, address: Address, search: Option<Search>, stage: Stage) {
+    fn want(&mut self, address: Address, search: Option<Search>, stage: Stage) {
         let allocation = Allocation { address, search };
         let covers =
             |it: &Allocation| it.address == address && (search.is_none() || it.search == search);

@@ -2,6 +2,9 @@
 #![cfg(test)]
 #![cfg(feature = "train")]
 
+mod allocator;
 #[path = "../conversation/mod.rs"]
 mod conversation;
 mod detector;
+mod throttle;
+mod train;

@@ -9,6 +9,7 @@ mod ledger;
 mod network;
 #[path = "../../src/random.rs"]
 mod random;
+mod trains;
 mod upgrade;
 mod wire;
 
@@ -51,6 +52,16 @@ fn report(seed: u64, ledger: &Ledger, node: usize) -> String {
     print!("{}", ledger.capture(node));
     let replay = "cargo test -p openlcb-sim --test faults -- --ignored";
     format!("replay: SEEDS={seed} NODES={nodes} {replay}\nread:   olcb decode {}", path(node))
+}
+
+/// Those that SEEDS names, or else the first `count`.
+fn seeds(count: u64) -> Range<u64> {
+    let Ok(seeds) = std::env::var("SEEDS") else { return 0..count };
+    let number = |text: &str| text.parse::<u64>().expect("SEEDS is a number or a range");
+    match seeds.split_once("..") {
+        Some((start, end)) => number(start)..number(end),
+        None => number(&seeds)..number(&seeds) + 1,
+    }
 }
 
 /// Runs networks of `nodes`, or else of two to six. It gives up after ten failures.
@@ -101,12 +112,7 @@ fn a_seed_replays_frame_for_frame() {
 #[test]
 #[ignore = "runs SEEDS, such as 17 or 0..100000, with NODES if that is set"]
 fn chosen_seeds_keep_the_invariants() {
-    let seeds = std::env::var("SEEDS").unwrap_or_else(|_| "0..1000".into());
-    let number = |text: &str| text.parse::<u64>().expect("SEEDS is a number or a range");
-    let seeds = match seeds.split_once("..") {
-        Some((start, end)) => number(start)..number(end),
-        None => number(&seeds)..number(&seeds) + 1,
-    };
+    let seeds = seeds(1000);
     let nodes = std::env::var("NODES").ok().map(|text| text.parse().expect("NODES is a number"));
     assert!(nodes.is_none_or(|nodes| (2..=2000).contains(&nodes)), "NODES is from 2 to 2000");
     println!("{:?}", simulate_all(seeds, nodes));

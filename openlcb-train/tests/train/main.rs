@@ -2,3 +2,5 @@
 #![cfg(test)]
 
 mod dcc;
+mod search;
+mod speed;

@@ -1,7 +1,9 @@
 //! Telling when an operation has come back round a ring of listeners.
 //!
 //! Train Control forbids rings, but nothing keeps a user from making one, and messages have no count of
-//! hops. So a train remembers what it has just been told, and by whom.
+//! hops. So a train remembers what it has just been told. If the same comes from another side, it is in
+//! a ring, and from then on takes forwarded operations only from where the first came. That makes the
+//! ring a tree.
 
 use core::time::Duration;
 
@@ -15,6 +17,8 @@ const MEMORY: Duration = Duration::from_secs(1);
 #[derive(Debug, Default)]
 pub(super) struct Echoes {
     recent: heapless::Deque<(Operation, Peer), 8>,
+    upstream: Option<Peer>,
+    is_in_ring: bool,
     pub(super) end: Option<Instant>,
 }
 
@@ -29,46 +33,35 @@ impl Echoes {
         now: Instant,
     ) -> bool {
         // A ring may turn the direction at each lap.
-        let key = match operation {
-            Operation::Speed(speed) => Operation::Speed(speed.towards(Direction::Forward)),
-            other => other,
+        let (key, stops) = match operation {
+            Operation::Speed(speed) => {
+                (Operation::Speed(speed.towards(Direction::Forward)), speed.is_stopped())
+            }
+            other => (other, other == Operation::EmergencyStop),
         };
-        let is_full = self.recent.is_full();
-        match self.recent.iter_mut().find(|(known, _)| *known == key) {
-            Some((_, first)) if is_forwarded => {
-                let stops = match operation {
-                    Operation::Speed(speed) => speed.is_stopped(),
-                    other => other == Operation::EmergencyStop,
-                };
-                // In doubt, a train stops.
-                let is_needed = stops && !state.speed().is_stopped();
-                if !is_needed && (*first != source || state.holds(operation)) {
-                    return false;
-                }
-            }
-            Some((_, first)) => *first = source,
+        let earlier = self.recent.iter().rfind(|(known, _)| *known == key).map(|&(_, peer)| peer);
+        if is_forwarded && self.upstream.is_some_and(|upstream| upstream != source) {
             // A throttle may set more functions at once than are remembered.
-            None if is_forwarded
-                && is_full
-                && matches!(operation, Operation::Function(..))
-                && state.holds(operation) =>
-            {
-                return false;
+            let may_be_forgotten = self.recent.is_full() && state.holds(operation);
+            self.is_in_ring |= earlier.map_or(may_be_forgotten, |peer| peer != source);
+            if self.is_in_ring {
+                // In doubt, a train stops.
+                return stops && !state.speed().is_stopped();
             }
-            None => {
-                if is_full {
-                    self.recent.pop_front();
-                }
-                _ = self.recent.push_back((key, source));
-            }
+        } else {
+            self.upstream = Some(source);
         }
+        if self.recent.is_full() {
+            self.recent.pop_front();
+        }
+        _ = self.recent.push_back((key, source));
         self.end = Some(now + MEMORY);
         true
     }
 
     pub(super) fn handle_timeout(&mut self, now: Instant) {
-        if self.end.take_if(|end| now.has_reached(*end)).is_some() {
-            self.recent.clear();
+        if self.end.is_some_and(|end| now.has_reached(end)) {
+            *self = Self::default();
         }
     }
 }
