@@ -6,7 +6,7 @@
 mod can;
 mod endpoint;
 #[cfg(feature = "serial")]
-mod serial;
+pub(crate) mod serial;
 pub(crate) mod tcp;
 mod writer;
 

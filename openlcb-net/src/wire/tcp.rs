@@ -62,10 +62,15 @@ pub(crate) fn tune(stream: &TcpStream) -> io::Result<()> {
 
 /// `address` with the default port, unless it has one.
 pub(crate) fn with_port(address: &str) -> String {
+    with_port_or(address, DEFAULT_PORT)
+}
+
+/// `address` with `port`, unless it has one.
+pub(crate) fn with_port_or(address: &str, port: u16) -> String {
     match address.trim_matches(['[', ']']).parse::<IpAddr>() {
-        Ok(ip) => SocketAddr::new(ip, DEFAULT_PORT).to_string(),
+        Ok(ip) => SocketAddr::new(ip, port).to_string(),
         Err(_) if address.contains(':') => address.into(),
-        Err(_) => format!("{address}:{DEFAULT_PORT}"),
+        Err(_) => format!("{address}:{port}"),
     }
 }
 

@@ -20,11 +20,7 @@ use super::Wire;
 
 pub(super) async fn open(path: PathBuf, adapter: Adapter) -> io::Result<Wire> {
     let name = path.display().to_string();
-    // Changing a port's settings waits for the output that it still holds.
-    let port = tokio::task::spawn_blocking(move || {
-        open_port(&path, adapter).map_err(|error| advice::explain(&error))
-    });
-    let port = port.await??;
+    let port = open_stream(path, adapter).await?;
     let wire = if adapter.is_slcan {
         Wire::new(&name, Channel::open(&name, port).await?)
     } else {
@@ -32,6 +28,15 @@ pub(super) async fn open(path: PathBuf, adapter: Adapter) -> io::Result<Wire> {
     };
     // A SPROG USB-LCC hangs on line ends, and no adapter needs them.
     Ok(Wire { is_bus: true, ..wire.line_ends(false) })
+}
+
+/// Opens a port with the settings of `adapter`, and sends nothing.
+pub(crate) async fn open_stream(path: PathBuf, adapter: Adapter) -> io::Result<Port> {
+    // Changing a port's settings waits for the output that it still holds.
+    let port = tokio::task::spawn_blocking(move || {
+        open_port(&path, adapter).map_err(|error| advice::explain(&error))
+    });
+    port.await?
 }
 
 fn open_port(path: &Path, adapter: Adapter) -> io::Result<Port> {

@@ -19,7 +19,7 @@ const PIECE: usize = 256;
 const LAST_TRIES: usize = 40;
 const LAST_PAUSE: Duration = Duration::from_millis(10);
 
-pub(super) struct Port {
+pub(crate) struct Port {
     port: Option<(SerialPort, Lock)>,
     closing: Option<oneshot::Receiver<()>>,
     incoming: Translator,
