@@ -30,6 +30,8 @@
 
 mod client;
 mod codec;
+#[allow(dead_code, unused_imports)]
+mod dcc_ex;
 mod error;
 mod events;
 mod gateway;
