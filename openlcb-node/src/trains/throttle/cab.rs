@@ -188,6 +188,10 @@ impl Cab {
             return false;
         }
         if self.failure == Some(ThrottleError::NoAnswer) && !self.is_leaving() {
+            // An assignment that has failed long ago must not take the train from whoever has it now.
+            if mem::take(&mut self.requests.assign) {
+                self.grip = Grip::Follow;
+            }
             self.start(false);
         }
         if let Ok(reply) = Reply::parse(message) {
