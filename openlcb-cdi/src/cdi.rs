@@ -94,7 +94,7 @@ impl Cdi {
     /// encoding are understood. A limit, default or map entry that is no value is left out.
     /// So is a part that has no address, if any field remains: see [`Cdi::omissions`].
     pub fn parse(bytes: &[u8]) -> Result<Self, CdiError> {
-        let (text, damaged_line) = xml::decode(bytes)?;
+        let (text, damaged_line) = xml::decode(bytes, "cdi")?;
         let xml::Contents { identification, schema, fields, omissions } = xml::read(&text)?;
         let mut by_key: Vec<usize> = (0..fields.len()).collect();
         by_key.sort_by_key(|&index| fields.get(index).map(Field::key));

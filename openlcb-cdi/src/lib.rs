@@ -4,6 +4,7 @@
 //! - [`Field`] reads, checks and encodes a [`Value`].
 //! - [`Image`] holds what has been read of a node's memory.
 //! - [`Backup`] reads and writes JMRI's backup files, and finds what a restore must write.
+//! - [`fdi`] reads a train's Function Description Information.
 //!
 //! There is no I/O here. A CDI past one of the limits on [`Cdi`] is refused before it is expanded.
 //!
@@ -37,6 +38,7 @@ extern crate alloc;
 mod backup;
 mod cdi;
 mod encoding;
+pub mod fdi;
 mod field;
 mod float;
 mod group;

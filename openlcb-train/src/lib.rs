@@ -3,6 +3,7 @@
 //! - [`Command`] and [`Reply`] are the messages of Train Control, and [`Speed`] is its number.
 //! - [`Search`] is an event of Train Search.
 //! - [`dcc`] has the addresses of locomotives, and the events of accessories and detectors.
+//! - [`fdi!`] writes the description of a train's functions while compiling.
 //!
 //! ```
 //! use openlcb_train::dcc::Address;
@@ -15,6 +16,7 @@
 
 mod command;
 pub mod dcc;
+pub mod fdi;
 mod fields;
 mod reply;
 mod search;

@@ -1,14 +1,17 @@
 //! From bytes to fields: the text, then an outline with each element once, then its expansion.
 
 mod expand;
+mod functions;
 mod outline;
 mod source;
 mod variable;
 
+use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::ops::RangeInclusive;
 
+pub(crate) use functions::functions;
 use roxmltree::{Document, Node};
 pub(crate) use source::decode;
 
@@ -21,12 +24,13 @@ pub(crate) struct Contents {
     pub(crate) omissions: Vec<Omission>,
 }
 
-pub(crate) fn read(text: &str) -> Result<Contents, CdiError> {
+/// The tree of `text`, if it is within the limits and its root element is `root`.
+pub(crate) fn document<'a>(text: &'a str, root: &str) -> Result<Document<'a>, CdiError> {
     check_attributes(text)?;
     let document = Document::parse(text).map_err(|error| match error {
         roxmltree::Error::DtdDetected => CdiError::Doctype,
         roxmltree::Error::UnclosedRootNode | roxmltree::Error::UnexpectedEndOfStream => {
-            CdiError::Xml("it is cut off before </cdi>".into())
+            CdiError::Xml(format!("it is cut off before </{root}>"))
         }
         other => CdiError::Xml(other.to_string()),
     })?;
@@ -37,10 +41,15 @@ pub(crate) fn read(text: &str) -> Result<Contents, CdiError> {
     {
         return Err(CdiError::TooDeep);
     }
-    let root = document.root_element();
-    if !root.has_tag_name("cdi") {
-        return Err(CdiError::Root(root.tag_name().name().into()));
+    if !document.root_element().has_tag_name(root) {
+        return Err(CdiError::Root(document.root_element().tag_name().name().into()));
     }
+    Ok(document)
+}
+
+pub(crate) fn read(text: &str) -> Result<Contents, CdiError> {
+    let document = document(text, "cdi")?;
+    let root = document.root_element();
     let identification = child(root, "identification").map(|node| Identification {
         manufacturer: prose(node, "manufacturer"),
         model: prose(node, "model"),

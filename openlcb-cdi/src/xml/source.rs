@@ -1,5 +1,6 @@
 //! From a node's bytes, or a saved copy of them, to the text of the document.
 
+use alloc::format;
 use alloc::string::String;
 
 use encoding_rs::{Encoding, UTF_8};
@@ -7,8 +8,8 @@ use encoding_rs::{Encoding, UTF_8};
 use crate::encoding::{is_utf32, marked, until_nul};
 use crate::{Cdi, CdiError};
 
-/// The document, and the first line that has invalid bytes.
-pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<usize>), CdiError> {
+/// The document whose root element is `root`, and the first line that has invalid bytes.
+pub(crate) fn decode(bytes: &[u8], root: &str) -> Result<(String, Option<usize>), CdiError> {
     if is_utf32(bytes) {
         return Err(CdiError::Encoding("UTF-32".into()));
     }
@@ -24,10 +25,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<usize>), CdiError> 
     if bytes.len() > Cdi::MAX_SIZE {
         return Err(CdiError::TooLong);
     }
-    let bytes = if encoding.is_none() { until_end_tag(bytes) } else { bytes };
+    let bytes = if encoding.is_none() { until_end_tag(bytes, root) } else { bytes };
     let encoding = encoding.map_or_else(|| declared(bytes), Ok)?;
     let (text, damaged) = encoding.decode_without_bom_handling(bytes);
-    let text = text.get(..until_end_tag(text.as_bytes()).len()).unwrap_or(&text);
+    let text = text.get(..until_end_tag(text.as_bytes(), root).len()).unwrap_or(&text);
     if text.trim().is_empty() {
         return Err(CdiError::Empty);
     }
@@ -38,10 +39,10 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<(String, Option<usize>), CdiError> 
 }
 
 /// Some nodes leave out the NUL, and erased memory follows.
-fn until_end_tag(bytes: &[u8]) -> &[u8] {
-    const TAG: &[u8] = b"</cdi>";
-    let start = bytes.windows(TAG.len()).rposition(|window| window == TAG);
-    start.and_then(|start| bytes.get(..start + TAG.len())).unwrap_or(bytes)
+fn until_end_tag<'a>(bytes: &'a [u8], root: &str) -> &'a [u8] {
+    let tag = format!("</{root}>");
+    let start = bytes.windows(tag.len()).rposition(|window| window == tag.as_bytes());
+    start.and_then(|start| bytes.get(..start + tag.len())).unwrap_or(bytes)
 }
 
 /// Valid UTF-8 outweighs the declaration, which editors leave as it was when they convert a file.

@@ -4,3 +4,4 @@
 mod dcc;
 mod search;
 mod speed;
+mod fdi;
