@@ -23,6 +23,7 @@
 //! memory does not grow with it.
 
 mod capture;
+mod dcc;
 mod explain;
 pub mod text;
 

@@ -6,6 +6,7 @@ use openlcb_net::{Client, Error, Identified, NodeSummary};
 use openlcb_node::Protocols;
 use openlcb_node::event::{Role, well_known};
 use openlcb_snip::Field;
+use openlcb_trace::text::{PossibleDetectors, dcc_meaning};
 use serde_json::json;
 use tokio::task::JoinSet;
 
@@ -34,6 +35,7 @@ pub(crate) struct Args {
 struct Entry {
     answer: Identified,
     user_name: Option<String>,
+    if_detector: Option<String>,
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
@@ -65,7 +67,15 @@ async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entr
         (answers, nodes.iter().map(|node| (node.id(), node.text(Field::UserName))).collect())
     };
     let name = |answer: Identified| names.get(&answer.node_id?)?.clone();
-    Ok(answers.into_iter().map(|answer| Entry { answer, user_name: name(answer) }).collect())
+    let mut detectors = PossibleDetectors::default();
+    let producers = answers.iter().filter(|answer| answer.role == Role::Producer);
+    producers.for_each(|answer| detectors.note_producer(answer.events));
+    let entry = |answer| Entry {
+        answer,
+        user_name: name(answer),
+        if_detector: detectors.meaning(answer.events),
+    };
+    Ok(answers.into_iter().map(entry).collect())
 }
 
 /// One node may miss the question that the others answer, so those that have said nothing and may
@@ -112,8 +122,9 @@ impl Entry {
         self.answer.events.bits() > 0
     }
 
-    fn meaning(&self) -> Option<&'static str> {
-        well_known::name(self.answer.events.first()).filter(|_| !self.is_range())
+    fn meaning(&self) -> Option<String> {
+        let name = well_known::name(self.answer.events.first()).filter(|_| !self.is_range());
+        name.map(String::from).or_else(|| dcc_meaning(self.answer.events))
     }
 
     fn alias(&self) -> Option<String> {
@@ -136,18 +147,19 @@ impl Row<6> for Entry {
 
     fn cells(&self) -> [String; 6] {
         let node = self.answer.node_id.map(|id| id.to_string());
+        let if_detector = || Some(format!("if a DCC detector: {}", self.if_detector.as_ref()?));
         [
             self.answer.events.to_string(),
             self.role().into(),
             validity_name(self.answer.validity).into(),
             node.or_else(|| Some(format!("(alias {})", self.alias()?))).unwrap_or_default(),
             self.user_name.clone().unwrap_or_default(),
-            self.meaning().unwrap_or_default().into(),
+            self.meaning().or_else(if_detector).unwrap_or_default(),
         ]
     }
 
     fn object(&self) -> serde_json::Value {
-        json!({
+        let mut object = json!({
             "event_id": self.answer.events.first().to_string(),
             "last_event_id": self.is_range().then(|| self.answer.events.last().to_string()),
             "role": self.role(),
@@ -156,6 +168,10 @@ impl Row<6> for Entry {
             "alias": self.alias(),
             "user_name": self.user_name,
             "well_known": self.meaning(),
-        })
+        });
+        if let (Some(keys), Some(meaning)) = (object.as_object_mut(), &self.if_detector) {
+            keys.insert("if_detector".into(), meaning.as_str().into());
+        }
+        object
     }
 }

@@ -59,6 +59,7 @@ pub(super) enum Value<'a> {
     NodeId(NodeId),
     EventId(EventId),
     Protocols(Protocols),
+    Dcc(crate::dcc::Meaning),
 }
 
 /// Why a message is not whole.

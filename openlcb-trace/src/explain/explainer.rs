@@ -12,6 +12,7 @@ use super::entry::{Entry, Incomplete, Party, Value};
 use super::fields::{self, Fields};
 use super::join::{Joined, Joiner, Key};
 use crate::capture::Time;
+use crate::dcc::PossibleDetectors;
 
 pub(super) trait Sink: FnMut(&Entry<'_>) -> io::Result<()> {}
 impl<F: FnMut(&Entry<'_>) -> io::Result<()>> Sink for F {}
@@ -25,6 +26,7 @@ pub(super) struct Explainer {
 #[derive(Default)]
 struct Nodes {
     aliases: Box<AliasMap<4096>>,
+    detectors: PossibleDetectors,
     /// Kept for its allocation.
     spare: Fields<'static>,
 }
@@ -150,7 +152,7 @@ impl Nodes {
         // Fields are found by their distance from the start.
         let explained = incomplete != Some(Incomplete::NoStart)
             && Message::new(mti, source.into(), destination.map(Into::into), payload)
-                .is_ok_and(|message| fields::read(&message, &mut fields));
+                .is_ok_and(|message| read(&message, &mut self.detectors, &mut fields));
         sink(&Entry {
             time,
             name: name(mti),
@@ -187,10 +189,15 @@ impl Nodes {
 }
 
 /// Explains a message that needs no joining and has no aliases.
-pub(super) fn whole(message: &Message<&[u8]>, time: Time, sink: &mut impl Sink) -> io::Result<()> {
+pub(super) fn whole(
+    message: &Message<&[u8]>,
+    time: Time,
+    detectors: &mut PossibleDetectors,
+    sink: &mut impl Sink,
+) -> io::Result<()> {
     let party = |peer: openlcb_message::Peer| Party { alias: None, node_id: peer.node_id() };
     let mut fields = Fields::default();
-    let explained = fields::read(message, &mut fields);
+    let explained = read(message, detectors, &mut fields);
     sink(&Entry {
         time: Some(time),
         name: name(message.mti()),
@@ -202,6 +209,17 @@ pub(super) fn whole(message: &Message<&[u8]>, time: Time, sink: &mut impl Sink) 
         fields: fields.as_slice(),
         show_payload: !explained,
     })
+}
+
+/// The fields of `message`, with those that follow from earlier traffic.
+fn read<'a>(
+    message: &Message<&'a [u8]>,
+    detectors: &mut PossibleDetectors,
+    fields: &mut Fields<'a>,
+) -> bool {
+    let explained = fields::read(message, fields);
+    fields::dcc::read(message, detectors, fields);
+    explained
 }
 
 fn bare(frame: &Frame, time: Option<Time>) -> Entry<'_> {

@@ -17,6 +17,7 @@ use std::io::{self, BufWriter, Write};
 use openlcb_can::Frame;
 
 use crate::capture::{Record, Time};
+use crate::dcc::PossibleDetectors;
 use buses::Buses;
 use output::{Bus, Output};
 
@@ -36,6 +37,8 @@ pub enum Format {
 /// Takes frames and prints messages, in bounded memory. It buffers what it prints.
 pub struct Printer<W: Write> {
     buses: Buses,
+    /// Those among the messages that came whole.
+    detectors: PossibleDetectors,
     output: Output,
     out: BufWriter<W>,
 }
@@ -44,7 +47,8 @@ impl<W: Write> Printer<W> {
     /// A printer that knows no Node ID yet.
     pub fn new(format: Format, out: W) -> Self {
         let out = BufWriter::with_capacity(64 * 1024, out);
-        Self { buses: Buses::default(), output: Output::new(format), out }
+        let detectors = PossibleDetectors::default();
+        Self { buses: Buses::default(), detectors, output: Output::new(format), out }
     }
 
     /// Prints what `frame` completes, after any message that `time` shows to be overdue.
@@ -73,7 +77,7 @@ impl<W: Write> Printer<W> {
         message: &openlcb_message::Message<&[u8]>,
         time: Time,
     ) -> io::Result<()> {
-        explainer::whole(message, time, &mut |entry| {
+        explainer::whole(message, time, &mut self.detectors, &mut |entry| {
             self.output.write(entry, Bus::default(), &mut self.out)
         })
     }

@@ -5,6 +5,7 @@
 
 pub(super) mod control;
 mod datagram;
+pub(super) mod dcc;
 mod event;
 mod firmware;
 mod memory;

@@ -56,6 +56,7 @@ fn push_field(line: &mut String, key: &str, value: Value<'_>) {
         Value::Bytes(bytes) => push_hex_string(line, bytes, None),
         Value::NodeId(id) => push_hex_string(line, id.as_bytes(), Some('.')),
         Value::EventId(id) => push_hex_string(line, id.as_bytes(), Some('.')),
+        Value::Dcc(meaning) => push_json(line, &meaning.to_string()),
         Value::Protocols(protocols) => {
             line.push('[');
             for (index, name) in protocol_names(protocols).iter().enumerate() {

@@ -101,6 +101,7 @@ fn push_field(line: &mut String, key: &str, value: Value<'_>) {
         Value::Bytes(bytes) => push_hex(line, bytes, None),
         Value::NodeId(id) => push_hex(line, id.as_bytes(), Some('.')),
         Value::EventId(id) => push_hex(line, id.as_bytes(), Some('.')),
+        Value::Dcc(meaning) => push_quoted(line, &meaning.to_string()),
         Value::Protocols(protocols) if protocols.is_empty() => line.push_str("none"),
         Value::Protocols(protocols) => line.push_str(&protocol_names(protocols).join(",")),
     }
