@@ -49,6 +49,12 @@ const fn event_offset(tag: usize) -> usize {
     tag / 4 * LINE_LEN + FIRST_EVENT + tag % 4 * 8
 }
 
+/// The events that the lines report.
+pub(super) fn produced(state: &State) -> impl Iterator<Item = EventId> {
+    let tags = (0..EVENTS).filter(|tag| tag % 4 >= 2);
+    tags.filter_map(|tag| EventId::from_prefix(state.settings.get(event_offset(tag)..)?))
+}
+
 /// Gives the lines no names, and events that were never used before (Event Transport 6.6).
 pub(super) fn reset(state: &mut State) -> Result<(), ErrorCode> {
     let first = state.take_unique_ids(EVENTS as u8)?.to_u64();

@@ -1,5 +1,6 @@
 //! The node that `olcb node` runs, and that the built-in layout is made of.
 
+mod detector;
 mod firmware;
 mod lines;
 mod sink;
@@ -15,6 +16,7 @@ use openlcb_node::{
 };
 use openlcb_snip::Info;
 
+pub(crate) use self::detector::{follow_input, warn_of_clashes};
 use self::firmware::FirmwareFile;
 use self::lines::Lines;
 use self::sink::Sink;
@@ -24,7 +26,8 @@ pub(crate) use self::store::{Keeping, Store};
 pub(crate) const MOST_STREAMS: usize = 1024;
 
 /// A configurable I/O node with every service. It takes up to `streams` streams at a time, and with
-/// zero it does not have the protocol. With a `firmware` file, it takes upgrades.
+/// zero it does not have the protocol. With a `firmware` file, it takes upgrades. It is a DCC
+/// detector too if its state says so.
 pub(crate) fn node(
     store: &Store,
     info: Info,
@@ -38,6 +41,17 @@ pub(crate) fn node(
                 .configurable(),
         )
         .with(Memory::with_capacity::<Growing<256>>());
+    if store.state().is_detector {
+        return with_firmware(node.with(detector::service()), streams, firmware);
+    }
+    with_firmware(node, streams, firmware)
+}
+
+fn with_firmware(
+    node: Node<impl Services + Send>,
+    streams: usize,
+    firmware: Option<PathBuf>,
+) -> BoxedNode {
     match firmware {
         Some(path) => with_streams(node.with(Firmware::new(FirmwareFile::new(path))), streams),
         None => with_streams(node, streams),

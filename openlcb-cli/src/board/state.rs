@@ -4,6 +4,8 @@
 //! have been given out), `names` (space `0xFB` in hex), `settings` (space `0xFD` in hex), and last
 //! `crc32`, of the lines before it, each with a line feed.
 
+use std::ops::Range;
+
 use anyhow::{Context, bail, ensure};
 use openlcb_node::{ErrorCode, EventId, NodeId};
 use openlcb_snip::Info;
@@ -13,6 +15,8 @@ use crate::text::push_hex;
 
 const HEADING: &str = "olcb node state, version ";
 const VERSION: u32 = 1;
+/// The last two bytes of the events that a detector leaves free: they hold no DCC address.
+const BESIDE_DETECTOR: Range<u32> = 0x2800..0x3800;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct State {
@@ -20,13 +24,20 @@ pub(crate) struct State {
     unique_ids: u32,
     pub(crate) names: [u8; Info::USER_LEN],
     pub(super) settings: [u8; SETTINGS_LEN],
+    /// It is not saved.
+    pub(crate) is_detector: bool,
 }
 
 impl State {
     /// A node as it leaves the factory.
     pub(crate) fn new(id: NodeId, info: &Info) -> Self {
-        let mut state =
-            Self { id, unique_ids: 0, names: *info.user_space(), settings: [0; SETTINGS_LEN] };
+        Self::fresh(id, info, false)
+    }
+
+    /// As [`new`](Self::new), for a node that may be a DCC detector under its own ID.
+    pub(crate) fn fresh(id: NodeId, info: &Info, is_detector: bool) -> Self {
+        let (names, settings) = (*info.user_space(), [0; SETTINGS_LEN]);
+        let mut state = Self { id, unique_ids: 0, names, settings, is_detector };
         // A new node has all its IDs.
         _ = lines::reset(&mut state);
         state
@@ -34,14 +45,15 @@ impl State {
 
     /// A node owns the 65,536 Event IDs that start with its Node ID.
     pub(super) fn take_unique_ids(&mut self, count: u8) -> Result<EventId, ErrorCode> {
-        let first = self.unique_ids;
-        let next = first.checked_add(count.into()).filter(|&next| next <= 0x1_0000);
+        let free = if self.is_detector { BESIDE_DETECTOR } else { 0..0x1_0000 };
+        let first = self.unique_ids.max(free.start);
+        let next = first.checked_add(count.into()).filter(|&next| next <= free.end);
         self.unique_ids = next.ok_or(ErrorCode::NOT_FOUND)?;
         Ok(EventId::from_u64(self.id.to_u64() << 16 | u64::from(first)))
     }
 
     pub(super) fn to_text(&self) -> String {
-        let Self { id, unique_ids, names, settings } = self;
+        let Self { id, unique_ids, names, settings, .. } = self;
         let mut text = format!("{HEADING}{VERSION}\nnode_id={id}\nunique_ids={unique_ids}\nnames=");
         push_hex(&mut text, names, None);
         text.push_str("\nsettings=");
@@ -82,6 +94,7 @@ impl State {
                     .ok()?
                     .try_into()
                     .ok()?,
+                is_detector: false,
             })
         };
         fields().context("it is damaged: a line is not as its version has it")

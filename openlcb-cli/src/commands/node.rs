@@ -41,6 +41,12 @@ pub(crate) struct Args {
     /// Take firmware upgrades, and replace this file with each
     #[arg(long, value_name = "FILE")]
     firmware: Option<PathBuf>,
+    /// Also be a DCC detector, under the node's ID
+    ///
+    /// Each line of standard input is `enter ADDRESS [forward|reverse]`, `exit ADDRESS` or `clear`.
+    /// ADDRESS is such as 3, 1234, 3L for a long address below 128, `consist 5`, or `unknown`.
+    #[arg(long)]
+    detector: bool,
     /// How many streams to take at a time; with 0 the node has no streams at all
     #[arg(long, value_name = "N", default_value_t = 1024)]
     #[arg(value_parser = clap::value_parser!(u16).range(0..=board::MOST_STREAMS as i64))]
@@ -71,12 +77,14 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         );
     }
     let info = names(&args, saved.as_ref())?;
+    saved.iter().filter(|_| args.detector).for_each(board::warn_of_clashes);
     let stop = stop_signal()?;
     let (runner, _layout) = args.link.lasting_runner().await?;
     let serve = async {
         let store = Cell::new(None);
         let node = |id| {
-            let mut state = saved.clone().unwrap_or_else(|| State::new(id, &info));
+            let mut state = saved.clone().unwrap_or_else(|| State::fresh(id, &info, args.detector));
+            state.is_detector = args.detector;
             state.names = *info.user_space();
             let made = Store::new(state, keeping.clone());
             store.set(Some(made.clone()));
@@ -87,7 +95,10 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         let id = id.await.context("cannot join the network")?;
         store.take().as_ref().map(Store::save).transpose()?;
         tracing::info!("node {id} is on the network");
-        watch(&runner, id).await
+        if !args.detector {
+            return watch(&runner, id).await;
+        }
+        tokio::try_join!(watch(&runner, id), board::follow_input(&runner, id)).map(drop)
     };
     let result = tokio::select! {
         result = serve => result,

@@ -43,7 +43,11 @@ pub struct Background {
 
 impl Background {
     pub fn start(args: &[&str]) -> Self {
-        let mut child = olcb(args).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+        Self::spawn(&mut olcb(args))
+    }
+
+    pub fn spawn(command: &mut Command) -> Self {
+        let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
         Self { log: BufReader::new(child.stderr.take().unwrap()), child }
     }
 
