@@ -13,6 +13,7 @@ use openlcb_node::memory::{
     CDI, CONFIGURATION, CdiText, Job, Location, Mapped, MemoryError, Outcome, Ram, Transport,
 };
 use openlcb_node::stream::{Accept, Open, Request, Supply};
+use openlcb_node::train::dcc::Detection;
 use openlcb_node::*;
 
 const ID: NodeId = NodeId::new([2, 1, 0x0D, 0, 0x0B, 0x87]);
@@ -88,6 +89,7 @@ fn node() -> Node<impl Services> {
         .with(Mapped::new(CONFIGURATION, Ram::new([0; 200])))
         .with(Mapped::new(CDI, CdiText::new("<cdi/>")))
         .with(events)
+        .with(Detector::new())
         .with(Firmware::new(Flash::default()))
         .with(Memory::new())
         .with(MemoryStreams::new())
@@ -102,6 +104,8 @@ struct Bench<S> {
     link: CanLink<S>,
     watch: Watch,
     now: Instant,
+    /// The entries that hold for the detector's block.
+    occupants: Vec<Detection>,
 }
 
 impl<S: Services> Bench<S> {
@@ -136,7 +140,8 @@ impl<S: Services> Bench<S> {
     fn act(&mut self, choices: &mut Choices) {
         let alias = choices.pick(&PEERS);
         let peer = Alias::new(alias).into();
-        match choices.byte() % 8 {
+        match choices.byte() % 9 {
+            8 => self.detect(choices),
             0 => _ = self.service::<Streams<App>>().open(peer, Open::new()),
             1 => _ = self.service::<Datagrams<App>>().send(peer, Datagram::new(&[0x30]).unwrap()),
             2 => self.service::<Browser>().discover(),
@@ -155,6 +160,36 @@ impl<S: Services> Bench<S> {
         }
     }
 
+    /// Tells the detector of an entry or exit, or has a peer ask about one.
+    fn detect(&mut self, choices: &mut Choices) {
+        let tail = choices.word() & 0xC10F | choices.pick(&[0, 0x3800]);
+        let event = EventId::from_u64(ID.to_u64() << 16 | u64::from(tail));
+        if choices.flag() {
+            let inquiry = format!(":X19914123N{:016X};", event.to_u64());
+            return frames(&inquiry).for_each(|frame| self.link.handle_frame(&frame, self.now));
+        }
+        let is = |entry: &Detection, who| matches!(entry, Detection::Entry(it, _) if *it == who);
+        match Detection::parse(ID, event) {
+            Some(Detection::EMPTY) => {
+                assert_eq!(self.service::<Detector>().clear(), !self.occupants.is_empty());
+                self.occupants.clear();
+            }
+            Some(Detection::Exit(who)) => {
+                let was_there = self.occupants.iter().any(|entry| is(entry, who));
+                assert_eq!(self.service::<Detector>().leave(who), was_there);
+                self.occupants.retain(|entry| !is(entry, who));
+            }
+            Some(entry @ Detection::Entry(who, facing)) => {
+                if let Err(error) = self.service::<Detector>().enter(who, facing) {
+                    return assert_eq!(error == DetectorError::Full, self.occupants.len() == 8);
+                }
+                self.occupants.retain(|entry| !is(entry, who));
+                self.occupants.push(entry);
+            }
+            _ => {}
+        }
+    }
+
     #[track_caller]
     fn expect(&mut self, request: &str, mti: Mti, start: &[u8]) {
         self.watch.messages.clear();
@@ -168,7 +203,8 @@ impl<S: Services> Bench<S> {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let (mut choices, now) = (Choices(bytes), Instant::from_millis(u32::MAX - 2_000));
-    let mut bench = Bench { link: CanLink::new(node()), watch: Watch::default(), now };
+    let mut bench =
+        Bench { link: CanLink::new(node()), watch: Watch::default(), now, occupants: Vec::new() };
     let ids = [node_id(PEERS[0]), node_id(PEERS[1]), ID];
     bench.wait(Duration::from_secs(1));
     while !choices.is_empty() {
@@ -205,6 +241,11 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         b"\x04\0B",
     );
     bench.expect(&format!(":X19968{from}N0{ours};"), Mti::new(0x0547), &1_u64.to_be_bytes());
+    let empty = bench.occupants.is_empty().then_some(Detection::EMPTY);
+    for state in bench.occupants.clone().into_iter().chain(empty) {
+        let (request, event) = (format!(":X19968{from}N0{ours};"), state.emit(ID));
+        bench.expect(&request, Mti::PRODUCER_IDENTIFIED_VALID, event.as_bytes());
+    }
     bench.expect(&format!(":X1A{ours}{from}N20430000000004;"), Mti::DATAGRAM, b" S\0\0\0\0<cdi");
 
     // A peer may promise its reply within 2^15 seconds, for each job in turn.
