@@ -1,5 +1,6 @@
 //! Any payload, through the parser of each protocol. What is read is written and read back the
-//! same, and the two readers of SNIP agree however a reply is cut.
+//! same, and the two readers of SNIP agree however a reply is cut. The same bytes are also the
+//! traffic of a clock.
 #![no_main]
 
 use openlcb_node::can::Alias;
@@ -71,6 +72,7 @@ fn names(payload: &[u8], size: usize) {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    openlcb_fuzz::clocks(openlcb_fuzz::Choices(bytes));
     let [high, low, payload @ ..] = bytes else { return };
     let (mti, peer) = (Mti::new(u16::from_be_bytes([*high, *low])), Peer::from(Alias::new(0x123)));
     messages(&Message::new(mti, peer, mti.is_addressed().then_some(peer), payload).unwrap());

@@ -34,6 +34,11 @@ fn advice(error: &Error, traffic: Traffic) -> Option<&'static str> {
         Error::Browse(_, BrowseError::NotFound) => Some("`olcb nodes` lists those that do"),
         Error::Browse(_, BrowseError::NoReply) => Some(SILENT),
         Error::Browse(_, BrowseError::Interrupted) => Some(RESTARTED),
+        Error::NoClock(_) if traffic.frames == 0 => Some(diagnose(traffic)),
+        Error::NoClock(_) => Some("`olcb clock run` does, and with --sim so does --sim-clock"),
+        Error::ClockNotSet(..) => {
+            Some("a clock need not take every setting; `olcb clock show` tells what it has")
+        }
         Error::Stream(error) | Error::Memory(_, MemoryError::Stream(error)) => match error {
             StreamError::NoReply | StreamError::NoProceed | StreamError::NoData => Some(SILENT),
             StreamError::Rejected(code) if code.is_temporary() => Some(BUSY),

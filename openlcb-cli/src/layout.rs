@@ -1,8 +1,11 @@
 //! The built-in layout of `--sim`.
 
-use openlcb_net::{Runner, Wire};
-use openlcb_node::NodeId;
+use openlcb_net::{Runner, Station, Wire};
+use openlcb_node::time::{ClockId, ClockSettings};
+use openlcb_node::{BoxedNode, NodeId};
 use openlcb_snip::{Field, Info};
+use tracing::instrument::WithSubscriber;
+use tracing::subscriber::NoSubscriber;
 
 use crate::board::{self, Keeping, State, Store};
 
@@ -21,6 +24,12 @@ pub(crate) struct SimArgs {
     #[arg(long, value_name = "N", num_args = 0..=1, require_equals = true)]
     #[arg(default_missing_value = "5", value_parser = clap::value_parser!(u16).range(1..=2000))]
     sim: Option<u16>,
+    /// Add a fast clock to the built-in layout, running from 06:00 at rate 60
+    #[arg(long, requires = "sim")]
+    sim_clock: bool,
+    /// Add a command station to the built-in layout, with the trains 3 and 1234
+    #[arg(long, requires = "sim")]
+    sim_station: bool,
 }
 
 /// Keeps the built-in layout running.
@@ -54,8 +63,35 @@ impl SimArgs {
                 None,
             ))?;
         }
+        if self.sim_clock {
+            runner.add(clock()?)?;
+        }
+        if self.sim_station {
+            start_station(runner.clone())?;
+        }
         Ok(Some((near, Layout { _runner: runner })))
     }
+}
+
+fn start_station(runner: Runner) -> anyhow::Result<()> {
+    let mut info = info("Command station");
+    info.set(Field::UserName, "Command station")?;
+    let id = NodeId::new([0x02, 0x01, 0x0D, 0x51, 0xFC, 0x02]);
+    let station = Station::new().with_train("3".parse()?).with_train("1234".parse()?);
+    runner.add(station.node(id, info))?;
+    // It ends with the link.
+    tokio::spawn(
+        async move { station.run(&runner, id).await }.with_subscriber(NoSubscriber::new()),
+    );
+    Ok(())
+}
+
+fn clock() -> anyhow::Result<BoxedNode> {
+    let mut info = info("Fast clock");
+    info.set(Field::UserName, "Fast clock")?;
+    let settings = ClockSettings::new().time("06:00".parse()?).rate("60".parse()?).running(true);
+    let id = NodeId::new([0x02, 0x01, 0x0D, 0x51, 0xFC, 0x01]);
+    Ok(board::clock::generator(id, info, ClockId::FAST, settings))
 }
 
 /// The manufacturer's strings of a node in this program.

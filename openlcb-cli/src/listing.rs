@@ -69,7 +69,8 @@ fn to_csv<const N: usize, R: Row<N>>(rows: &[R]) -> io::Result<Vec<u8>> {
             None | Some(Value::Null) => String::new(),
             Some(Value::String(text)) => defuse(text),
             Some(Value::Array(words)) => {
-                defuse(&words.iter().filter_map(Value::as_str).collect::<Vec<_>>().join(" "))
+                let word = |it: &Value| it.as_str().map_or_else(|| it.to_string(), String::from);
+                defuse(&words.iter().map(word).collect::<Vec<_>>().join(" "))
             }
             Some(other) => other.to_string(),
         }))?;

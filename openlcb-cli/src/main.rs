@@ -14,6 +14,7 @@ mod lock;
 mod log;
 mod progress;
 mod remote;
+mod resident;
 mod settings;
 mod stop;
 mod suggest;

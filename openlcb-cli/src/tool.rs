@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use anyhow::{Context, bail};
 use openlcb_net::{Client, ClientBuilder, Error, NodeSummary, RemoteMemory, Runner};
+use openlcb_node::NodeId;
 use openlcb_snip::Info;
 
 use crate::advice::{advise, diagnose};
@@ -51,6 +52,11 @@ impl ClientArgs {
 
     pub(crate) const fn timeout(&self) -> Option<Duration> {
         self.timeout
+    }
+
+    /// For a command that may be a whole node instead.
+    pub(crate) const fn link_and_id(&self) -> (&LinkArgs, Option<NodeId>) {
+        (&self.link, self.id.get())
     }
 
     /// As [`run`](Self::run), for a tool that others find by its `name`.

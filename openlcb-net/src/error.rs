@@ -3,6 +3,7 @@
 use std::{io, sync::Arc};
 
 use openlcb_node::memory::error_meaning;
+use openlcb_node::time::{ClockEvent, ClockId};
 use openlcb_node::{AddError, BrowseError, ErrorCode, NodeId};
 
 /// Why a call failed.
@@ -96,6 +97,12 @@ pub enum Error {
     /// The node has found fault with the firmware, by one of the codes of Firmware Upgrade 6.2.
     #[error("node {0} says that {meaning} (0x{code:04X})", meaning = error_meaning(*.1).unwrap_or_default(), code = .1.bits())]
     FirmwareRefused(NodeId, ErrorCode),
+    /// No generator of the clock has answered.
+    #[error("no node generates clock {0}")]
+    NoClock(ClockId),
+    /// The generator has not confirmed this setting, and perhaps not those after it either.
+    #[error("clock {0} has not confirmed {1}")]
+    ClockNotSet(ClockId, ClockEvent),
 }
 
 impl Error {

@@ -29,8 +29,9 @@
 //! ```
 
 mod client;
+mod clocks;
 mod codec;
-#[allow(dead_code, unused_imports)]
+
 mod dcc_ex;
 mod error;
 mod events;
@@ -50,6 +51,7 @@ mod wire;
 pub use openlcb_node as node;
 
 pub use client::{Client, ClientBuilder, NodeSummary, UpgradeStep, Upgraded};
+pub use clocks::RemoteClock;
 pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;
 pub use events::{Event, EventListener, Identified};

@@ -1,6 +1,7 @@
 //! The client and the runner, in simulated time.
 #![cfg(test)]
 
+mod clocks;
 mod network;
 
 use std::time::Duration;

@@ -55,7 +55,8 @@
 //! | `datagram` (default) | `Datagrams`, for a datagram protocol of your own |
 //! | `memory` (default) | `Memory`, `MemoryStreams` and `Acdi`, which let tools configure the node, and `MemoryClient` |
 //! | `firmware` (default) | `Firmware`, which takes upgrades, and `deferred` |
-//! | `train` | `Train`, `Throttle`, `TrainAllocator` for a command station, and `Detector` |
+//! | `time` (default) | `ClockGenerator` and `ClockConsumer`, which keep and follow a fast clock |
+//! | `train` (default) | `Train`, `Throttle`, `TrainAllocator` for a command station, and `Detector` |
 //! | `deferred` | Spaces that answer later, by `Space::poll_read` and `poll_written` |
 //! | `alloc` | `Growing` tables, `BoxedNode` and `HostLink` |
 //! | `defmt` | `defmt::Format` for IDs, frames, messages, errors, notices and counters, here and in the crates below |
@@ -71,6 +72,8 @@ mod boxed;
 #[cfg(feature = "browser")]
 mod browser;
 mod capacity;
+#[cfg(feature = "time")]
+mod clocks;
 mod context;
 mod counters;
 #[cfg(feature = "datagram")]
@@ -128,6 +131,11 @@ pub use snip_server::Snip;
 pub use stack::{Base, Services, With};
 #[cfg(feature = "alloc")]
 pub use {boxed::Boxed, capacity::Growing, link::HostLink, node::BoxedNode};
+#[cfg(feature = "time")]
+pub use {
+    clocks::{ClockConsumer, ClockGenerator},
+    openlcb_time as time,
+};
 #[cfg(feature = "datagram")]
 pub use {
     datagrams::{DatagramHandler, Datagrams},

@@ -40,11 +40,6 @@ impl Meaning {
     }
 }
 
-/// The meaning of one event or a range, if it is about DCC accessories, signals or sensors.
-pub fn dcc_meaning(events: EventRange) -> Option<String> {
-    Some(Meaning::well_known(events)?.to_string())
-}
-
 /// The events that are in both. Of two ranges that overlap, one holds the other.
 fn shared(a: EventRange, b: EventRange) -> Option<EventRange> {
     let (small, large) = if a.bits() < b.bits() { (a, b) } else { (b, a) };

@@ -23,8 +23,10 @@
 //! memory does not grow with it.
 
 mod capture;
+mod clock;
 mod dcc;
 mod explain;
+mod meaning;
 pub mod text;
 
 pub use capture::{DropKind, Dropped, Error, Record, Scanner, Time, write_log};

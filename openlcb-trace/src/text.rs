@@ -7,7 +7,8 @@ use std::fmt::Write;
 use openlcb_event::Validity;
 use openlcb_message::Protocols;
 
-pub use crate::dcc::{PossibleDetectors, dcc_meaning};
+pub use crate::dcc::PossibleDetectors;
+pub use crate::meaning::event_meaning;
 
 /// Whether `c` could move the cursor, break the line, or reorder what stands around it.
 pub fn is_unsafe(c: char) -> bool {

@@ -1,5 +1,6 @@
 //! The node that `olcb node` runs, and that the built-in layout is made of.
 
+pub(crate) mod clock;
 mod detector;
 mod firmware;
 mod lines;

@@ -6,7 +6,7 @@ use openlcb_net::{Client, Error, Identified, NodeSummary};
 use openlcb_node::Protocols;
 use openlcb_node::event::{Role, well_known};
 use openlcb_snip::Field;
-use openlcb_trace::text::{PossibleDetectors, dcc_meaning};
+use openlcb_trace::text::{PossibleDetectors, event_meaning};
 use serde_json::json;
 use tokio::task::JoinSet;
 
@@ -124,7 +124,7 @@ impl Entry {
 
     fn meaning(&self) -> Option<String> {
         let name = well_known::name(self.answer.events.first()).filter(|_| !self.is_range());
-        name.map(String::from).or_else(|| dcc_meaning(self.answer.events))
+        name.map(String::from).or_else(|| event_meaning(self.answer.events))
     }
 
     fn alias(&self) -> Option<String> {

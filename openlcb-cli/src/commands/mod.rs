@@ -1,6 +1,7 @@
 //! One file a command.
 
 mod cdi;
+mod clock;
 mod completions;
 mod config;
 mod decode;
@@ -15,7 +16,10 @@ mod node;
 mod nodes;
 mod reset;
 mod restart;
+mod station;
 mod stream;
+mod train;
+mod trains;
 
 use crate::stop::stop_signal;
 
@@ -35,13 +39,18 @@ pub(crate) enum Command {
     Reset(reset::Args),
     Firmware(firmware::Args),
     Image(image::Args),
+    Trains(trains::Args),
+    Train(train::Args),
+    Station(station::Args),
     Stream(stream::Args),
+    Clock(clock::Args),
     Completions(completions::Args),
 }
 
 impl Command {
     pub(crate) const fn keeps_running(&self) -> bool {
-        matches!(self, Self::Node(_) | Self::Monitor(_) | Self::Hub(_))
+        matches!(self, Self::Node(_) | Self::Station(_) | Self::Monitor(_) | Self::Hub(_))
+            || matches!(self, Self::Clock(args) if args.keeps_running())
     }
     pub(crate) async fn run(self) -> anyhow::Result<()> {
         match self {
@@ -59,7 +68,11 @@ impl Command {
             Self::Reset(args) => reset::run(args).await,
             Self::Firmware(args) => firmware::run(args).await,
             Self::Image(args) => image::run(args).await,
+            Self::Trains(args) => trains::run(args).await,
+            Self::Train(args) => train::run(args).await,
+            Self::Station(args) => station::run(args).await,
             Self::Stream(args) => stream::run(args).await,
+            Self::Clock(args) => clock::run(args).await,
             Self::Completions(args) => completions::run(&args),
         }
     }

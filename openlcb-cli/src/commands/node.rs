@@ -2,18 +2,14 @@
 
 use std::cell::Cell;
 use std::path::PathBuf;
-use std::task::Poll;
 
 use anyhow::{Context, bail};
-use openlcb_net::Runner;
-use openlcb_node::NodeId;
 use openlcb_snip::{Field, Info};
 
-use super::stop_signal;
-use crate::advice::advise;
 use crate::board::{self, Keeping, State, Store};
 use crate::files::Replacement;
-use crate::link::{IdArgs, LinkArgs, despite_outages};
+use crate::link::{IdArgs, LinkArgs};
+use crate::resident::{announce, serve};
 use crate::text::escape;
 use crate::{UsageError, layout};
 
@@ -78,34 +74,25 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     }
     let info = names(&args, saved.as_ref())?;
     saved.iter().filter(|_| args.detector).for_each(board::warn_of_clashes);
-    let stop = stop_signal()?;
-    let (runner, _layout) = args.link.lasting_runner().await?;
-    let serve = async {
-        let store = Cell::new(None);
-        let node = |id| {
-            let mut state = saved.clone().unwrap_or_else(|| State::fresh(id, &info, args.detector));
-            state.is_detector = args.detector;
-            state.names = *info.user_space();
-            let made = Store::new(state, keeping.clone());
-            store.set(Some(made.clone()));
-            board::node(&made, info.clone(), args.streams.into(), args.firmware.clone())
-                .simple(args.simple)
-        };
-        let id = despite_outages(&runner, || runner.join(saved_id.or(args.id.get()), node));
-        let id = id.await.context("cannot join the network")?;
+    let store = Cell::new(None);
+    let node = |id| {
+        let mut state = saved.clone().unwrap_or_else(|| State::fresh(id, &info, args.detector));
+        state.is_detector = args.detector;
+        state.names = *info.user_space();
+        let made = Store::new(state, keeping.clone());
+        store.set(Some(made.clone()));
+        board::node(&made, info.clone(), args.streams.into(), args.firmware.clone())
+            .simple(args.simple)
+    };
+    serve(&args.link, saved_id.or(args.id.get()), node, async |runner, id| {
         store.take().as_ref().map(Store::save).transpose()?;
-        tracing::info!("node {id} is on the network");
-        if !args.detector {
-            return watch(&runner, id).await;
+        announce(id);
+        if args.detector {
+            board::follow_input(runner, id).await?;
         }
-        tokio::try_join!(watch(&runner, id), board::follow_input(&runner, id)).map(drop)
-    };
-    let result = tokio::select! {
-        result = serve => result,
-        () = stop => Ok(()),
-    };
-    runner.shutdown().await;
-    result.map_err(|error| advise(error, runner.traffic()))
+        Ok(())
+    })
+    .await
 }
 
 /// The names that were saved, which a tool may have changed, or else those on the command line.
@@ -125,14 +112,4 @@ fn names(args: &Args, saved: Option<&State>) -> Result<Info, UsageError> {
         }
     }
     Ok(info)
-}
-
-/// Shows a duplicate Node ID to the user (Message Network 3.5.4).
-async fn watch(runner: &Runner, id: NodeId) -> anyhow::Result<()> {
-    let ready = |is: bool| if is { Poll::Ready(()) } else { Poll::Pending };
-    despite_outages(runner, || runner.wait_for_node(id, |node| ready(node.has_duplicate())))
-        .await?;
-    tracing::warn!("another node has the ID {id}");
-    despite_outages(runner, || runner.wait_for_node(id, |node| ready(node.is_silenced()))).await?;
-    bail!("another node on this segment has the ID {id}; choose another with --id")
 }

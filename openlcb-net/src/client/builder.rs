@@ -68,6 +68,7 @@ impl ClientBuilder {
                 .with(browser)
                 .with(Restarts::default())
                 .with(crate::events::service())
+                .with(crate::clocks::Clocks::default())
                 .with::<HostThrottle>(Throttle::with_capacity())
                 .with::<HostMemory>(MemoryClient::with_capacity(Jobs::default()))
                 .with::<HostStreams>(Streams::with_capacity(Pipes::default()))

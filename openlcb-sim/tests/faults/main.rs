@@ -3,6 +3,7 @@
 
 mod app;
 mod board;
+mod clocks;
 mod flash;
 mod judge;
 mod ledger;

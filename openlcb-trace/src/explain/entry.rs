@@ -56,10 +56,10 @@ pub(super) enum Value<'a> {
     /// A node's words, which may be anything.
     Text(&'a [u8]),
     Bytes(&'a [u8]),
+    Meaning(crate::meaning::Meaning),
     NodeId(NodeId),
     EventId(EventId),
     Protocols(Protocols),
-    Dcc(crate::dcc::Meaning),
 }
 
 /// Why a message is not whole.

@@ -2,6 +2,6 @@
 #![cfg(test)]
 
 mod dcc;
+mod fdi;
 mod search;
 mod speed;
-mod fdi;

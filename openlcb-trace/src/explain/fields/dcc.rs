@@ -1,4 +1,4 @@
-//! The events of DCC accessories, signals, sensors and detectors.
+//! The events of DCC detectors, which only earlier traffic tells from others.
 
 use openlcb_core::EventId;
 use openlcb_event::EventRange;
@@ -6,7 +6,8 @@ use openlcb_message::Message;
 use openlcb_mti::Mti;
 
 use super::{Fields, Value};
-use crate::dcc::{Meaning, PossibleDetectors};
+use crate::dcc::PossibleDetectors;
+use crate::meaning::Meaning;
 
 /// Adds to the fields of any message with an Event ID.
 #[inline]
@@ -24,9 +25,7 @@ pub(in crate::explain) fn read(
     if mti == Mti::PRODUCER_RANGE_IDENTIFIED {
         detectors.note_producer(events);
     }
-    if let Some(meaning) = Meaning::well_known(events) {
-        fields.push("well_known", Value::Dcc(meaning));
-    } else if let Some(meaning) = detectors.find(events) {
-        fields.push("if_detector", Value::Dcc(meaning));
+    if let Some(meaning) = detectors.find(events).filter(|_| Meaning::of(events).is_none()) {
+        fields.push("if_detector", Value::Meaning(Meaning::Dcc(meaning)));
     }
 }

@@ -20,6 +20,11 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
             fields.push("well_known", Value::Name(name));
         }
     }
+    let events =
+        if let Ok(EventMessage::RangeIdentified(_, all)) = parsed { all } else { id.into() };
+    if let Some(meaning) = crate::meaning::Meaning::of(events) {
+        fields.push("well_known", Value::Meaning(meaning));
+    }
     if let Ok(EventMessage::Identified(_, _, validity)) = parsed {
         fields.push("validity", Value::Name(validity_name(validity)));
     }

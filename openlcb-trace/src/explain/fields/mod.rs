@@ -12,6 +12,7 @@ mod memory;
 mod network;
 mod snip;
 mod stream;
+mod train;
 
 use openlcb_memory::{FIRMWARE_CHECKSUM, FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID, error_meaning};
 use openlcb_message::{ErrorCode, Message};
@@ -30,6 +31,8 @@ pub(super) fn read<'a>(message: &Message<&'a [u8]>, fields: &mut Fields<'a>) -> 
         Mti::DATAGRAM => memory::read(payload, fields),
         Mti::DATAGRAM_RECEIVED_OK => datagram::read_ok(payload, fields),
         Mti::DATAGRAM_REJECTED => datagram::read_rejected(payload, fields),
+        Mti::TRAIN_CONTROL_COMMAND => train::read_command(message, fields),
+        Mti::TRAIN_CONTROL_REPLY => train::read_reply(message, fields),
         mti if mti.has_event() => event::read(message, fields),
         _ => stream::read(message, fields) || network::read(message, fields),
     }
@@ -53,7 +56,8 @@ impl<'a> Fields<'a> {
         // A bootloader gives these in any kind of refusal, and no other protocol has them.
         let of_firmware =
             [FIRMWARE_CHECKSUM, FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID].contains(&code);
-        self.push_error_as(code, if of_firmware { error_meaning(code) } else { code.meaning() });
+        let meaning = if of_firmware { error_meaning(code) } else { None };
+        self.push_error_as(code, meaning.or(openlcb_train::error_meaning(code)).or(code.meaning()));
     }
 
     fn push_error_as(&mut self, code: ErrorCode, meaning: Option<&'static str>) {

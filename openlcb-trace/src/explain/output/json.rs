@@ -52,11 +52,12 @@ fn push_field(line: &mut String, key: &str, value: Value<'_>) {
         Value::Number(number) => _ = write!(line, "{number}"),
         Value::Hex(number, _) => _ = write!(line, "{number}"),
         Value::Name(name) => push_json(line, name),
+        Value::Meaning(meaning) => push_json(line, &meaning.to_string()),
         Value::Text(text) => push_json(line, &String::from_utf8_lossy(text)),
         Value::Bytes(bytes) => push_hex_string(line, bytes, None),
         Value::NodeId(id) => push_hex_string(line, id.as_bytes(), Some('.')),
         Value::EventId(id) => push_hex_string(line, id.as_bytes(), Some('.')),
-        Value::Dcc(meaning) => push_json(line, &meaning.to_string()),
+
         Value::Protocols(protocols) => {
             line.push('[');
             for (index, name) in protocol_names(protocols).iter().enumerate() {

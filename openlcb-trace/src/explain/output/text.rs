@@ -97,11 +97,12 @@ fn push_field(line: &mut String, key: &str, value: Value<'_>) {
             push_digits(line, number, digits);
         }
         Value::Name(name) => push_quoted(line, name),
+        Value::Meaning(meaning) => push_quoted(line, &meaning.to_string()),
         Value::Text(text) => push_quoted(line, &String::from_utf8_lossy(text)),
         Value::Bytes(bytes) => push_hex(line, bytes, None),
         Value::NodeId(id) => push_hex(line, id.as_bytes(), Some('.')),
         Value::EventId(id) => push_hex(line, id.as_bytes(), Some('.')),
-        Value::Dcc(meaning) => push_quoted(line, &meaning.to_string()),
+
         Value::Protocols(protocols) if protocols.is_empty() => line.push_str("none"),
         Value::Protocols(protocols) => line.push_str(&protocol_names(protocols).join(",")),
     }

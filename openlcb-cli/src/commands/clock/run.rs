@@ -1,0 +1,57 @@
+//! `olcb clock run`: generates a clock.
+
+use openlcb_node::ClockGenerator;
+use openlcb_node::time::ClockSettings;
+use openlcb_snip::Field;
+
+use super::{Values, Which};
+use crate::link::{IdArgs, LinkArgs};
+use crate::resident::{announce, serve};
+use crate::{UsageError, board, layout};
+
+const EXAMPLES: &str = "Examples:
+  olcb clock run --connect localhost
+  olcb clock run --rate 2.5 --time 05:30 --date 1953-10-03 --connect localhost";
+
+/// Generates a fast clock, until stopped
+///
+/// Unless told otherwise it starts at 06:00 on 2000-01-01, and runs at rate 4. Any node can set it,
+/// and a reboot takes it back to where it started.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Args {
+    #[command(flatten)]
+    values: Values,
+    /// Stand still until some node starts the clock
+    #[arg(long)]
+    stop: bool,
+    #[command(flatten)]
+    which: Which,
+    /// The node's name, up to 62 bytes
+    #[arg(long, default_value = "Fast clock")]
+    name: String,
+    /// The node's description, up to 63 bytes
+    #[arg(long)]
+    description: Option<String>,
+    #[command(flatten)]
+    id: IdArgs,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub(super) async fn run(args: Args) -> anyhow::Result<()> {
+    let usual = ClockSettings::new().time("06:00".parse()?).rate("4".parse()?).running(!args.stop);
+    let (clock, settings) = (args.which.clock, args.values.settings().or(usual));
+    let mut info = layout::info("olcb clock");
+    info.set(Field::UserName, &args.name)
+        .and_then(|()| info.set(Field::UserDescription, &args.description.unwrap_or_default()))
+        .map_err(|error| UsageError(error.to_string()))?;
+    let node = |id| board::clock::generator(id, info.clone(), clock, settings);
+    serve(&args.link, args.id.get(), node, async |runner, id| {
+        let reading = runner.with_service(id, |it: &mut ClockGenerator| it.reading())?;
+        announce(id);
+        tracing::info!("clock {clock} shows {reading}");
+        Ok(())
+    })
+    .await
+}

@@ -1,0 +1,78 @@
+//! `olcb station`: runs a command station.
+
+use std::time::Duration;
+
+use anyhow::Context;
+use openlcb_net::Station;
+use openlcb_node::train::dcc::Address;
+use openlcb_snip::Field;
+
+use crate::link::{IdArgs, LinkArgs};
+use crate::resident::{announce, serve};
+use crate::{UsageError, layout};
+
+const EXAMPLES: &str = "Examples:
+  olcb station --train 3 --connect localhost
+  olcb station --dcc-ex /dev/ttyACM0 --power --connect localhost";
+
+/// Runs a command station, until stopped
+///
+/// It creates a train for each DCC address that a throttle asks for, and stops all its trains before
+/// it exits. Without --dcc-ex they only keep their state.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Args {
+    /// Create this train at the start; it may be given several times
+    #[arg(long = "train", value_name = "ADDRESS")]
+    trains: Vec<Address>,
+    /// How long a train's throttle may be silent before it is asked, and has 3 s to answer; 0 never asks
+    #[arg(long, value_name = "SECONDS", default_value_t = 5)]
+    heartbeat: u16,
+    /// Drive the track of this DCC-EX station; the port is 2560 unless given
+    #[arg(long, value_name = "PATH|HOST[:PORT]")]
+    dcc_ex: Option<String>,
+    /// Switch the track's power on at the start
+    #[arg(long, requires = "dcc_ex")]
+    power: bool,
+    /// The node's name, up to 62 bytes
+    #[arg(long, default_value = "Command station")]
+    name: String,
+    /// The node's description, up to 63 bytes
+    #[arg(long)]
+    description: Option<String>,
+    #[command(flatten)]
+    id: IdArgs,
+    #[command(flatten)]
+    link: LinkArgs,
+}
+
+pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
+    let mut info = layout::info("olcb station");
+    info.set(Field::UserName, &args.name)
+        .and_then(|()| info.set(Field::UserDescription, &args.description.unwrap_or_default()))
+        .map_err(|error| UsageError(error.to_string()))?;
+    let station = match &args.dcc_ex {
+        Some(target) => Station::dcc_ex(target).await.context("cannot reach the DCC-EX station")?,
+        None => Station::new(),
+    };
+    let heartbeat = (args.heartbeat > 0).then(|| Duration::from_secs(args.heartbeat.into()));
+    let station =
+        args.trains.into_iter().fold(station.with_heartbeat(heartbeat), Station::with_train);
+    let node = |id| station.node(id, info.clone());
+    let served = serve(&args.link, args.id.get(), node, async |runner, id| {
+        announce(id);
+        if args.power {
+            station.switch_on();
+        } else if !station.has_power() {
+            tracing::warn!(
+                "the track has no power; give --power, press a throttle's power button, or run \
+                 `olcb event send 01.00.00.00.00.00.FF.FE`"
+            );
+        }
+        let Err(error) = station.run(runner, id).await;
+        Err(error.into())
+    });
+    let served = served.await;
+    station.flush().await?;
+    served
+}
