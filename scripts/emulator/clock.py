@@ -21,7 +21,12 @@ class Clock:
         self.timed: list[Timed] = []
 
     def next_due(self) -> int:
-        return min([timed.due for timed in self.timed], default=NEVER)
+        # Twice as fast as `min`, and every half-word of flash comes here.
+        due = NEVER
+        for timed in self.timed:
+            if timed.due < due:
+                due = timed.due
+        return due
 
     def advance(self, duration: int) -> None:
         end = self.now + duration

@@ -2,6 +2,7 @@
 
 import re
 import struct
+from collections.abc import Callable
 
 from unicorn import UC_ARCH_ARM, UC_HOOK_CODE, UC_MODE_THUMB, Uc, UcError
 from unicorn import arm_const as arm
@@ -9,7 +10,8 @@ from unicorn import arm_const as arm
 from .nvic import Nvic
 from .peripheral import Fault
 
-WFE, WFI, SEV = b"\x20\xbf", b"\x30\xbf", b"\x40\xbf"
+WFE, WFI, SEV = HINTS = b"\x20\xbf", b"\x30\xbf", b"\x40\xbf"
+BRANCH_TO_ITSELF = b"\xfe\xe7"
 # Stands for EXC_RETURN, which unicorn would act on by itself. It is in the system memory, where no firmware runs.
 RETURN = 0x1FFF_C800
 SP, LR, PC, XPSR = arm.UC_ARM_REG_SP, arm.UC_ARM_REG_LR, arm.UC_ARM_REG_PC, arm.UC_ARM_REG_XPSR
@@ -29,23 +31,31 @@ class Cpu:
         self.pc = 0
         self.event = False
         self.sleeping: bytes | None = None
+        # In a loop of one instruction, which only an interrupt or a reset can leave.
+        self.is_stuck = False
+        # For a `Watch`, since unicorn's hooks do not see these reads.
+        self.on_vector: Callable[[int, int], None] = lambda address, length: None
 
     def word(self, address: int) -> int:
         return int.from_bytes(self.unicorn.mem_read(address, 4), "little")
+
+    def vector(self, table: int, number: int) -> int:
+        self.on_vector(table + 4 * number, 4)
+        return self.word(table + 4 * number)
 
     def stack_pointer(self) -> int:
         return self.unicorn.reg_read(SP)
 
     def reset(self, vectors: int) -> None:
         self.unicorn.context_restore(self.at_reset)
-        self.unicorn.reg_write(SP, self.word(vectors) & ~3)
-        self.jump(self.word(vectors + 4))
+        self.unicorn.reg_write(SP, self.vector(vectors, 0) & ~3)
+        self.jump(self.vector(vectors, 1))
         self.event, self.sleeping = False, None
 
     def jump(self, vector: int) -> None:
         if not vector & 1:
             raise Fault(f"the vector {vector:#010x} is not of Thumb code")
-        self.pc = vector & ~1
+        self.pc, self.is_stuck = vector & ~1, False
 
     def note_code(self, address: int, code: bytes) -> None:
         """Watches for the hints, which unicorn does not act on. Data that looks like one is never run."""
@@ -69,7 +79,8 @@ class Cpu:
             self.unicorn.emu_start(self.pc | 1, RETURN, count=instructions)
         except UcError as error:
             raise Fault(f"a hard fault near {self.unicorn.reg_read(PC):#010x}: {error}") from None
-        self.pc = self.unicorn.reg_read(PC) + (2 if self.sleeping else 0)
+        before, self.pc = self.pc, self.unicorn.reg_read(PC) + (2 if self.sleeping else 0)
+        self.is_stuck = self.pc == before and self.unicorn.mem_read(before, 2) == BRANCH_TO_ITSELF
         if self.pc == RETURN:
             self.leave_handler()
 
@@ -95,7 +106,7 @@ class Cpu:
         self.unicorn.reg_write(SP, frame)
         self.unicorn.reg_write(LR, RETURN | 1)
         self.nvic.enter(number)
-        self.jump(self.word(vectors + 4 * (16 + number)))
+        self.jump(self.vector(vectors, 16 + number))
 
     def leave_handler(self) -> None:
         frame = self.stack_pointer()

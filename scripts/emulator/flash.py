@@ -1,6 +1,7 @@
 """The flash array and its controller (RM0091, Embedded flash memory), and what a power cut does to them."""
 
 import random
+from collections.abc import Callable
 from typing import NamedTuple
 
 from .clock import MICROSECOND, MILLISECOND, Clock
@@ -48,7 +49,7 @@ def torn_erase(old: bytes, chance: random.Random) -> bytes:
 class Flash(Peripheral):
     """Each operation stalls the processor to its end, so BSY is never seen."""
 
-    RESET_VALUES = {CR: LOCK}
+    RESET_VALUES = {SR: 0, CR: LOCK}
 
     def __init__(self, clock: Clock, rcc: Rcc) -> None:
         self.clock, self.rcc = clock, rcc
@@ -56,6 +57,9 @@ class Flash(Peripheral):
         self.operations: list[Operation] = []
         # The addresses of the pages that the processor's copy may have wrong.
         self.stale = set(range(START, START + SIZE, PAGE))
+        # For a `Watch`. Whether a store is refused depends on what it finds.
+        self.on_program: Callable[[int, int], None] = lambda address, length: None
+        self.on_erase: Callable[[int], None] = lambda page: None
         self.cut_at: int | None = None
         self.seed = 0
         super().__init__()
@@ -91,32 +95,39 @@ class Flash(Peripheral):
         if self.cut_at == len(self.operations) - 1:
             self.tear(operation, self.seed)
             raise PowerCut
-        self.load(address, result)
-        self.clock.advance(ERASE_TIME if operation.is_erase else PROGRAM_TIME)
-        self.registers[SR] = self[SR] | EOP
+        if len(result) == PAGE:
+            self.load(address, result)
+            self.on_erase(address)
+            self.clock.advance(ERASE_TIME)
+        else:
+            self.cells[address - START : address - START + 2] = result
+            self.clock.advance(PROGRAM_TIME)
+        self.registers[SR] |= EOP
 
     def program(self, address: int, new: bytes) -> None:
         """A store by the processor, whose own copy takes the bytes whatever happens here."""
-        self.stale.add(address & -PAGE)
-        if len(new) != 2 or address % 2 or self[CR] & (PG | LOCK) != PG:
+        if len(new) != 2 or address % 2 or self.registers[CR] & (PG | LOCK) != PG:
+            self.stale.add(address & -PAGE)
             raise Fault(f"a store of {len(new)} bytes to flash at {address:#010x}, with FLASH_CR {self[CR]:#x}")
-        if self.dump(address, 2) == b"\xff\xff" or new == b"\0\0":
+        self.on_program(address, 2)
+        if self.cells.startswith(b"\xff\xff", address - START) or new == b"\0\0":
             self.perform(address, new)
         else:
-            self.registers[SR] = self[SR] | PGERR
+            self.stale.add(address & -PAGE)
+            self.registers[SR] |= PGERR
 
     def write(self, offset: int, value: int) -> None:
         if offset == KEYR:
-            if not self[CR] & LOCK or value != KEYS[self.keys_given]:
+            if not self.registers[CR] & LOCK or value != KEYS[self.keys_given]:
                 raise Fault("a wrong sequence of keys locks the flash until the next reset")
             self.keys_given = (self.keys_given + 1) % len(KEYS)
             if self.keys_given == 0:
                 self.registers[CR] &= ~LOCK
         elif offset == SR:
-            self.registers[SR] = self[SR] & ~value
+            self.registers[SR] &= ~value
         elif offset != CR:
             super().write(offset, value)
-        elif not self[CR] & LOCK:
+        elif not self.registers[CR] & LOCK:
             self.registers[CR] = value & ~STRT
             if value & STRT:
                 if value & 0x3F != PER:

@@ -9,7 +9,7 @@ THREAD_PRIORITY = 4
 
 
 class ResetRequest(Exception):
-    """The firmware has set SYSRESETREQ, which acts at once."""
+    """The firmware has set SYSRESETREQ, or the watchdog has run out."""
 
 
 class Nvic(Peripheral):

@@ -21,7 +21,7 @@ class Peripheral:
         return self.registers.get(offset, 0)
 
     def read(self, offset: int) -> int:
-        return self[offset]
+        return self.registers.get(offset, 0)
 
     def write(self, offset: int, value: int) -> None:
         self.registers[offset] = value

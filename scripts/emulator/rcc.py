@@ -25,7 +25,7 @@ class Rcc(Peripheral):
         self.core_hz = self.bus_hz = self.timer_hz = HSI
 
     def hsi_is_on(self) -> bool:
-        return bool(self[CR] & HSION)
+        return bool(self.registers[CR] & HSION)
 
     def read(self, offset: int) -> int:
         value = self[offset]

@@ -3,14 +3,18 @@
 import struct
 import unittest
 
-from emulator import bxcan, can_filters, flash
+from unicorn.arm_const import UC_ARM_REG_R7
+
+from emulator import bxcan, can_filters, flash, watchdog
 from emulator.chip import RAM, Chip
-from emulator.clock import MILLISECOND
+from emulator.clock import MILLISECOND, SECOND
 from emulator.frame import Frame
 from emulator.peripheral import Fault
+from emulator.watch import Watch
 
 MAIN, HANDLER = flash.START + 0x100, flash.START + 0x200
 LOOP, WFE, CPSID, CPSIE, STR_R1_R0, STRH_R1_R0 = 0xE7FE, 0xBF20, 0xB672, 0xB662, 0x6001, 0x8001
+LDR_R1_R0, LDRB_R1_R0 = 0x6801, 0x7801
 SPARE = flash.START + 0x1_0000
 
 
@@ -67,6 +71,71 @@ class Processor(unittest.TestCase):
         chip = running(*PROGRAM, *store(SPARE, WFE, STRH_R1_R0), 0x2000, 0x3801, 0x0600, 0x0E00, 0xD1FB, 0xBF00, *jump)
         chip.run(10 * MILLISECOND)
         self.assertEqual((chip.cpu.pc, bool(chip.cpu.sleeping)), (SPARE + 2, True))
+
+    def test_an_interrupt_leaves_a_loop_of_one_instruction_which_is_no_sleep(self) -> None:
+        chip = running(*ENABLE, LOOP, handler=(0x2700, 0x3701, 0x4770))
+        chip.run(3600 * SECOND)
+        chip.nvic.pending = 1
+        chip.run(MILLISECOND)
+        self.assertEqual((chip.cpu.unicorn.reg_read(UC_ARM_REG_R7), chip.time_asleep), (1, 0))
+
+
+class Watchdog(unittest.TestCase):
+    OPEN, RELOAD, START = (store(0x4000_3000, key) for key in [0x5555, 0xAAAA, 0xCCCC])
+    # A divider of 8, and 100 counts.
+    SET = [*store(0x4000_3004, 1), *store(0x4000_3008, 99)]
+
+    def assert_reset_after(self, code: list[int], periods: int, hz: int = 50_000) -> None:
+        chip = running(CPSID, CPSID, *code, LOOP)
+        chip.watchdog.hz = hz
+        chip.run(30 * SECOND, until=lambda: chip.resets)
+        self.assertAlmostEqual(chip.resets[0], periods * SECOND / hz, delta=MILLISECOND)
+
+    def test_it_counts_from_0xfff_until_it_is_reloaded(self) -> None:
+        self.assert_reset_after(self.START, 4 * 4096)
+        self.assert_reset_after(self.START, 4 * 4096, watchdog.SLOWEST_HZ)
+        self.assert_reset_after([*self.OPEN, *self.SET, *self.START], 8 * 4096)
+        self.assert_reset_after([*self.START, *self.OPEN, *self.SET, *self.RELOAD], 8 * 100)
+
+    def test_its_registers_need_the_key_and_any_other_key_closes_them(self) -> None:
+        self.assert_reset_after([*self.SET, *self.START, *self.RELOAD], 4 * 4096)
+        self.assert_reset_after([*self.OPEN, *self.START, *self.SET, *self.RELOAD], 4 * 4096)
+
+    def test_only_a_reset_stops_it(self) -> None:
+        self.assert_reset_after([*self.START, *store(0x4000_3000, 0), *store(0x4002_1024, 0), WFE], 4 * 4096)
+        chip = running(*self.RELOAD, LOOP)
+        chip.watchdog.write(watchdog.KR, watchdog.START)
+        chip.run(30 * SECOND)
+        self.assertEqual(len(chip.resets), 1)
+
+
+class Watching(unittest.TestCase):
+    def fires(self, code: list[int], page: int = SPARE) -> bool:
+        """The program has run before, so that unicorn has translated it and knows the page."""
+        chip = running(*code, LOOP)
+        for is_watched in [False, True]:
+            chip.flash.load(SPARE, struct.pack("<HH", LOOP, 0xFFFF))
+            chip.refresh_flash()
+            watch = Watch(chip, page) if is_watched else None
+            chip.power_on()
+            chip.run(100 * MILLISECOND)
+        return watch.has_fired
+
+    def test_a_load_a_fetch_a_store_and_a_vector_fire_it(self) -> None:
+        for address, instruction in [(SPARE, LDR_R1_R0), (SPARE + flash.PAGE - 1, LDRB_R1_R0)]:
+            self.assertTrue(self.fires(store(address, 0, instruction)))
+        self.assertTrue(self.fires(store(0, SPARE | 1, instruction=0x4708)))
+        self.assertTrue(self.fires([*PROGRAM, *store(SPARE + 2, 1, STRH_R1_R0)]))
+        chip = running(LOOP)
+        watch = Watch(chip, flash.START)
+        chip.power_on()
+        self.assertTrue(watch.has_fired)
+
+    def test_other_pages_and_what_follows_an_erase_do_not(self) -> None:
+        self.assertFalse(self.fires([*store(SPARE - 4, 0, LDR_R1_R0), *store(SPARE + flash.PAGE, 0, LDR_R1_R0)]))
+        self.assertFalse(self.fires([*ERASE, *store(SPARE, 0, LDR_R1_R0)]))
+        self.assertTrue(self.fires([*store(SPARE, 0, LDR_R1_R0), *ERASE]))
+        self.assertTrue(self.fires([*ERASE, *store(SPARE + flash.PAGE, 0, LDR_R1_R0)], SPARE + flash.PAGE))
 
 
 class Flash(unittest.TestCase):
