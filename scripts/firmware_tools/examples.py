@@ -1,11 +1,15 @@
 """Builds and lints the boards in examples/, each of which is a project of its own."""
 
+import shutil
 import subprocess
 import sys
 from pathlib import Path
 from typing import NamedTuple
 
 from .build import ROOT, TARGET_DIR, cargo
+
+# One for all, so that what they have in common is compiled once.
+OUTPUT = TARGET_DIR / "examples"
 
 
 class Example(NamedTuple):
@@ -17,18 +21,17 @@ class Example(NamedTuple):
     def source(self) -> Path:
         return ROOT / "examples" / self.folder
 
-    @property
-    def output(self) -> Path:
-        return TARGET_DIR / "examples" / self.folder
-
     def options(self) -> list[str]:
-        return ["--release", "--target", self.target, "--target-dir", str(self.output)]
+        return ["--release", "--target", self.target, "--target-dir", str(OUTPUT)]
 
     def image(self) -> Path:
-        return self.output / self.target / "release" / self.binary
+        """A copy, because several examples have a binary of the same name."""
+        return OUTPUT / "images" / self.source.name
 
     def build(self) -> Path:
         cargo(self.source, self.target, "build", *self.options())
+        self.image().parent.mkdir(exist_ok=True)
+        shutil.copyfile(OUTPUT / self.target / "release" / self.binary, self.image())
         return self.image()
 
     def check(self) -> None:
