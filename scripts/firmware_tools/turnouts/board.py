@@ -1,6 +1,7 @@
 """The board of four turnouts, as its user sees it."""
 
 from pathlib import Path
+from typing import Self
 
 from emulator.chip import DEFAULT_UID, Chip
 from emulator.flash import Operation
@@ -31,19 +32,25 @@ class Board:
         self.tool = Tool(self.chip)
         self.fields: dict[str, cdi.Field] = {}
 
-    def start(self) -> "Board":
-        """Switches it off and on, and waits until it has logged in."""
+    def switch_on(self) -> None:
         self.chip.bus.waiting.clear()
         self.chip.bus.sent.clear()
         self.tool.heard.clear()
         self.chip.power_on()
+
+    def start(self) -> Self:
+        """Switches it off and on, and waits until it has logged in."""
+        self.switch_on()
         self.tool.await_login()
         if not self.fields:
-            text = b""
-            while b"\0" not in text:
-                text += self.tool.read(CDI_SPACE, len(text), 64)
-            self.fields = cdi.settings(text.split(b"\0")[0])
+            self.read_cdi()
         return self
+
+    def read_cdi(self) -> None:
+        text = b""
+        while b"\0" not in text:
+            text += self.tool.read(CDI_SPACE, len(text), 64)
+        self.fields = cdi.settings(text.split(b"\0")[0])
 
     def stored(self) -> bytes:
         return self.chip.flash.dump(SETTINGS_ADDRESS, SETTINGS_SIZE)

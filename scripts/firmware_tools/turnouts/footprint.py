@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from emulator import elf, flash
+from emulator import elf
 from emulator.chip import RAM
 from emulator.clock import SECOND
 from emulator.frame import Frame
@@ -45,11 +45,16 @@ def peak_stack(image: Path) -> int:
     return max(board.chip.peak_stack(), Board(image, node_id=None).start().chip.peak_stack())
 
 
+def measure(image: Path) -> tuple[int, int]:
+    """Bytes of flash and of static RAM."""
+    contents, extents = elf.read(image)
+    size = max(address + len(content) for address, content in contents.items()) - min(contents)
+    return size, max((part.stop for part in extents if part.start in RAM), default=RAM.start) - RAM.start
+
+
 def report(image: Path) -> list[str]:
     """Prints the board's line. Returns what is wrong."""
-    contents, extents = elf.read(image)
-    size = max(address + len(content) for address, content in contents.items()) - flash.START
-    statics = max(part.stop for part in extents if part.start in RAM) - RAM.start
+    size, statics = measure(image)
     stack = peak_stack(image)
     print(f"{'turnouts':12} {size:6} {statics:5} {stack:5}")
     return [

@@ -4,11 +4,15 @@ import unittest
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from emulator.peripheral import Fault
 
 from . import behaviour, power_cuts, with_olcb
 from .tool import Failure, require
+
+# A check, whose docstring says what it shows, and its arguments.
+Job = tuple[Callable[..., str | None], *tuple[Any, ...]]
 
 
 def models() -> None:
@@ -17,7 +21,7 @@ def models() -> None:
     require(result.wasSuccessful(), "".join(trace for _, trace in result.errors + result.failures))
 
 
-def verdict(check: Callable[..., str | None], *arguments: Path) -> str:
+def verdict(check: Callable[..., str | None], *arguments: object) -> str:
     try:
         figures = check(*arguments)
     except (Failure, Fault) as error:
@@ -25,13 +29,16 @@ def verdict(check: Callable[..., str | None], *arguments: Path) -> str:
     return f"ok      {check.__doc__}{f' ({figures})' if figures else ''}"
 
 
-def test(image: Path, olcb: Path) -> str | None:
+def jobs(image: Path, olcb: Path) -> list[Job]:
+    checks = [*behaviour.CHECKS, *power_cuts.CHECKS]
+    return [(models,), (with_olcb.configures, image, olcb), *((check, image) for check in checks)]
+
+
+def run(jobs: list[Job]) -> str | None:
     """Returns what is wrong."""
     failed = 0
     with ProcessPoolExecutor() as pool:
-        jobs = [pool.submit(verdict, models), pool.submit(verdict, with_olcb.configures, image, olcb)]
-        jobs += [pool.submit(verdict, check, image) for check in [*behaviour.CHECKS, *power_cuts.CHECKS]]
-        for job in jobs:
+        for job in [pool.submit(verdict, *job) for job in jobs]:
             print(line := job.result(), flush=True)
             failed += not line.startswith("ok")
-    return f"turnouts failed {failed} of {len(jobs)} checks" if failed else None
+    return f"{failed} of {len(jobs)} checks in the emulator failed" if failed else None

@@ -5,7 +5,8 @@ import os
 import subprocess
 import tempfile
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -25,11 +26,13 @@ PATIENCE_SECONDS = 60
 class Bench:
     def __init__(self, olcb: Path, address: str, folder: Path, bridge: Bridge) -> None:
         self.olcb, self.address, self.folder, self.bridge = olcb, address, folder, bridge
+        # What the last command wrote to its standard error.
+        self.said = ""
 
-    def run(self, *words: str) -> list[dict[str, Any]]:
+    def run(self, *words: str, patience: int = PATIENCE_SECONDS) -> list[dict[str, Any]]:
         """Runs the chip for as long as a command takes, and returns the command's JSON."""
         command = [str(self.olcb), *words, "--connect", self.address, "--id", "02.01.0D.00.0B.01"]
-        end = time.monotonic() + PATIENCE_SECONDS
+        end = time.monotonic() + patience
         with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as errors:
             environment = {name: value for name, value in os.environ.items() if name != "OLCB_CONNECT"}
             with subprocess.Popen(command, stdout=output, stderr=errors, env=environment) as process:
@@ -40,7 +43,8 @@ class Bench:
                     process.kill()
             output.seek(0)
             errors.seek(0)
-            require(process.returncode == 0, f"olcb {' '.join(words)} failed: {errors.read()}")
+            self.said = errors.read()
+            require(process.returncode == 0, f"olcb {' '.join(words)} failed: {self.said}")
             return [json.loads(line) for line in output]
 
     def ask(self, *words: str) -> list[dict[str, Any]]:
@@ -65,9 +69,9 @@ def converse(bench: Bench, board: Board) -> None:
     require(abs(edges[1].time - edges[0].time - 250 * MILLISECOND) <= 2 * MILLISECOND, f"the event gave {edges}")
 
 
-def configures(image: Path, olcb: Path) -> None:
-    """olcb lists and configures it, and the file keeps its flash"""
-    board = Board(image).start()
+@contextmanager
+def on_a_hub(board: Board, olcb: Path) -> Iterator[Bench]:
+    """The board's flash is kept in the bench's folder, as flash.bin."""
     with ExitStack() as stack:
         folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
         hub = subprocess.Popen([olcb, "hub", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True)
@@ -75,7 +79,14 @@ def configures(image: Path, olcb: Path) -> None:
         address = wait_for(hub, "listening on ")
         bridge = stack.enter_context(closing(Bridge(board.chip, address, folder / "flash.bin")))
         wait_for(hub, "joined")
-        converse(Bench(olcb, address, folder, bridge), board)
+        yield Bench(olcb, address, folder, bridge)
+
+
+def configures(image: Path, olcb: Path) -> None:
+    """olcb lists and configures it, and the file keeps its flash"""
+    board = Board(image).start()
+    with on_a_hub(board, olcb) as bench:
+        converse(bench, board)
         twin = Board(image)
-        load_flash(twin.chip, folder / "flash.bin")
+        load_flash(twin.chip, bench.folder / "flash.bin")
         require(twin.start().values()[key(2, "Name")].startswith(b"Yard throat\0"), "the file lacks a setting")

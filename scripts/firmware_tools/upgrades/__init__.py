@@ -1,0 +1,5 @@
+"""Upgrades examples/upgradable in the emulator."""
+
+from emulator import dependencies
+
+dependencies.install()
