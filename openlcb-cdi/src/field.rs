@@ -29,6 +29,11 @@ impl Field {
         &self.key
     }
 
+    /// Its place among the [fields](crate::Cdi::fields), which tells apart those that share a key.
+    pub fn index(&self) -> usize {
+        self.index
+    }
+
     /// The name on one line, or nothing.
     pub fn name(&self) -> &str {
         &self.variable.name

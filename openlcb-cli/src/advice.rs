@@ -19,7 +19,11 @@ pub(crate) fn advise(error: anyhow::Error, traffic: Traffic) -> anyhow::Error {
     let cause = error.chain().find_map(|cause| {
         let inner =
             cause.downcast_ref::<std::io::Error>().and_then(|io| io.get_ref()?.downcast_ref());
-        cause.downcast_ref::<Error>().or(inner)
+        let wrapped = match cause.downcast_ref() {
+            Some(openlcb_layout::Error::Net(error)) => Some(error),
+            _ => None,
+        };
+        cause.downcast_ref::<Error>().or(inner).or(wrapped)
     });
     match cause.and_then(|cause| advice(cause, traffic)) {
         Some(advice) => anyhow::anyhow!("{error:#}; {advice}"),

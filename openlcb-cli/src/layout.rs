@@ -55,7 +55,8 @@ impl SimArgs {
             }
             info.set(Field::UserDescription, description)?;
             let [high, low] = number.to_be_bytes();
-            let state = State::new(NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]), &info);
+            let mut state = State::new(NodeId::new([0x02, 0x01, 0x0D, 0x51, high, low]), &info);
+            board::wiring::connect(&mut state, u64::from(number) - 1, count.into());
             runner.add(board::node(
                 &Store::new(state, Keeping::Forgotten),
                 info,

@@ -12,6 +12,7 @@ mod link;
 mod listing;
 mod lock;
 mod log;
+mod names;
 mod progress;
 mod remote;
 mod resident;
@@ -55,7 +56,7 @@ fn main() -> ExitCode {
     log::start(cli.command.keeps_running());
     match run(cli.command) {
         Err(error) if !is_closed_pipe(&error) => {
-            _ = writeln!(io::stderr(), "error: {error:#}");
+            _ = writeln!(io::stderr(), "error: {}", text::escape(&format!("{error:#}")));
             ExitCode::from(if error.is::<UsageError>() { 2 } else { 1 })
         }
         _ => ExitCode::SUCCESS,

@@ -16,6 +16,14 @@ pub(crate) fn bytes(verb: &'static str, total: Option<u64>) -> ProgressBar {
     bar.with_style(style).with_message(verb).with_finish(ProgressFinish::AndClear)
 }
 
+/// A bar that counts nodes, once it is told of how many. It vanishes when dropped.
+pub(crate) fn nodes() -> ProgressBar {
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len} nodes {eta}");
+    let bar =
+        ProgressBar::new(0).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()));
+    bar.with_message("reading").with_finish(ProgressFinish::AndClear)
+}
+
 /// Replaces the bar with a line that gives the length and the rate.
 pub(crate) fn finish(bar: &ProgressBar, verb: &str, len: u64) {
     bar.finish_and_clear();

@@ -5,6 +5,7 @@ use std::ops::Deref;
 use std::time::Duration;
 
 use anyhow::{Context, bail};
+use openlcb_layout::{Applied, Plan};
 use openlcb_net::{Client, ClientBuilder, Error, NodeSummary, RemoteMemory, Runner};
 use openlcb_node::NodeId;
 use openlcb_snip::Info;
@@ -158,6 +159,14 @@ impl Tool {
     /// Says whose settings are being changed, until it is called with `None`.
     pub(crate) fn set_changing(&self, memory: Option<&RemoteMemory>) {
         self.changing.replace(memory.cloned());
+    }
+
+    /// Applies `plan`, in such a way that Ctrl-C still sends Update Complete.
+    pub(crate) async fn apply(&self, plan: &Plan) -> Applied {
+        self.set_changing(Some(&self.memory(plan.editor().node().id())));
+        let applied = plan.apply().await;
+        self.set_changing(None);
+        applied
     }
 
     /// A node may act on its settings, or store them, only at Update Complete.

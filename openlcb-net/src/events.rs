@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::task::Poll;
+use std::time::Duration;
 
 use bytes::Bytes;
 use openlcb_node::event::{
@@ -18,7 +19,7 @@ pub(crate) type HostEvents = Events<Desk, Vec<Slot>>;
 
 const MOST_LISTENERS: usize = 1024;
 const MOST_UNREAD: usize = 65_536;
-const MOST_IDENTIFIED: usize = 1_000_000;
+pub(crate) const MOST_IDENTIFIED: usize = 1_000_000;
 
 pub(crate) fn service() -> HostEvents {
     Events::with_slots(Desk::default(), vec![Slot::EMPTY; MOST_LISTENERS])
@@ -117,15 +118,9 @@ impl Client {
             None => self.discover().await.map(|_| None)?,
         };
         let own = self.runner().with_node(self.id(), |node| node.peer())?;
-        let (observer, mut answers) = mpsc::channel(MOST_UNREAD);
-        let (timeout, quiet) =
-            self.runner().with_service(self.id(), |browser: &mut HostBrowser| {
-                (browser.timeout(), browser.listening_time())
-            })?;
-        self.runner().with_service(self.id(), |events: &mut HostEvents| {
-            events.handler_mut().observers.push(observer.clone());
-        })?;
-        let ask = || self.wait_for_events(|events| events.identify_events(asked).ok());
+        let (observer, mut answers) = self.observe_answers()?;
+        let (timeout, quiet) = self.patience()?;
+        let ask = || self.ask_for_events(asked);
         ask().await?;
         let (mut found, start) = (BTreeMap::new(), tokio::time::Instant::now());
         let mut quiet_at = start + quiet;
@@ -161,6 +156,29 @@ impl Client {
             return Err(Error::EventsLost);
         }
         Ok(found.into_values().collect())
+    }
+
+    /// The Identified messages from now on. If too many are left unread, the sender that is returned
+    /// becomes the only one.
+    pub(crate) fn observe_answers(
+        &self,
+    ) -> Result<(mpsc::Sender<Identified>, mpsc::Receiver<Identified>), Error> {
+        let (observer, answers) = mpsc::channel(MOST_UNREAD);
+        self.runner().with_service(self.id(), |events: &mut HostEvents| {
+            events.handler_mut().observers.push(observer.clone());
+        })?;
+        Ok((observer, answers))
+    }
+
+    /// The timeout, and how long a list goes on after its last news.
+    pub(crate) fn patience(&self) -> Result<(Duration, Duration), Error> {
+        self.runner().with_service(self.id(), |browser: &mut HostBrowser| {
+            (browser.timeout(), browser.listening_time())
+        })
+    }
+
+    pub(crate) async fn ask_for_events(&self, node: Option<Peer>) -> Result<(), Error> {
+        self.wait_for_events(|events| events.identify_events(node).ok()).await
     }
 
     async fn wait_for_events<T>(

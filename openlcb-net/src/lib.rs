@@ -41,6 +41,7 @@ mod hub;
 mod mdns;
 mod memory;
 mod native;
+mod roll_call;
 mod router;
 mod runner;
 mod station;

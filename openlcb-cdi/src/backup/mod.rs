@@ -11,6 +11,8 @@ use alloc::collections::BTreeMap;
 use alloc::vec::Vec;
 use core::fmt;
 
+use openlcb_core::EventId;
+
 use escape::Escaped;
 pub(crate) use escape::unescape_key;
 pub use problem::{BackupError, Problem, ProblemKind};
@@ -74,7 +76,7 @@ impl<'a> Backup<'a> {
 
     /// Reads a whole file. Faults in single lines do not stop it: see [`Backup::problems`].
     pub fn parse(cdi: &'a Cdi, bytes: &[u8]) -> Result<Self, BackupError> {
-        read::backup(cdi, &lines::decode(bytes, None)?)
+        Self::parse_with_names(cdi, bytes, None, &|_| None)
     }
 
     /// As [`Backup::parse`], for a file in a code page such as `windows-1252` or `shift_jis`.
@@ -84,7 +86,18 @@ impl<'a> Backup<'a> {
         bytes: &[u8],
         encoding: &str,
     ) -> Result<Self, BackupError> {
-        read::backup(cdi, &lines::decode(bytes, Some(encoding))?)
+        Self::parse_with_names(cdi, bytes, Some(encoding), &|_| None)
+    }
+
+    /// As [`Backup::parse`] or [`Backup::parse_with_encoding`], for a file that may have names in place of
+    /// Event IDs. `events` gives the ID of a name.
+    pub fn parse_with_names(
+        cdi: &'a Cdi,
+        bytes: &[u8],
+        encoding: Option<&str>,
+        events: &dyn Fn(&str) -> Option<EventId>,
+    ) -> Result<Self, BackupError> {
+        read::backup(cdi, &lines::decode(bytes, encoding)?, events)
     }
 
     /// The lines that could not be read, or not with certainty, in order.
@@ -109,6 +122,22 @@ impl<'a> Backup<'a> {
     pub fn missing(&self) -> impl Iterator<Item = &'a Field> {
         let fields = self.cdi.fields().iter();
         fields.filter(|field| field.kind().has_value() && self.get(field).is_none())
+    }
+
+    /// The memory of a node that holds the saved values, as far as they tell.
+    pub fn to_image(&self) -> Image {
+        let mut image = Image::new();
+        for (field, value) in self.values() {
+            if let Ok(bytes) = field.variable.force(value) {
+                image.insert(field.space(), field.address(), &bytes);
+            }
+        }
+        image
+    }
+
+    /// Keeps only the values of the fields that are wanted.
+    pub fn retain(&mut self, mut is_wanted: impl FnMut(&Field) -> bool) {
+        self.entries.retain(|_, entry| is_wanted(entry.field));
     }
 
     /// What must be written to a node whose memory is `image`, for it to hold the saved values.

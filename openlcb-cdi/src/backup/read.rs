@@ -4,6 +4,8 @@ use alloc::collections::BTreeMap;
 use alloc::string::String;
 use alloc::vec::Vec;
 
+use openlcb_core::EventId;
+
 use super::escape::{is_invisible, is_no_break_space, unescape, unescape_key};
 use super::keys::{Keys, unquoted};
 use super::{Backup, BackupError, Entry, Problem, ProblemKind, lines};
@@ -31,7 +33,14 @@ struct Damage {
     padding: Option<String>,
 }
 
-pub(super) fn backup<'a>(cdi: &'a Cdi, file: &[u8]) -> Result<Backup<'a>, BackupError> {
+/// Gives the Event ID of a name.
+type Names<'a> = &'a dyn Fn(&str) -> Option<EventId>;
+
+pub(super) fn backup<'a>(
+    cdi: &'a Cdi,
+    file: &[u8],
+    names: Names<'_>,
+) -> Result<Backup<'a>, BackupError> {
     let mut backup = Backup { cdi, entries: BTreeMap::new(), problems: Vec::new() };
     let (keys, mut damage) = (Keys::new(cdi), Damage::default());
     let mut by_key = BTreeMap::<&str, Vec<Line>>::new();
@@ -84,7 +93,7 @@ pub(super) fn backup<'a>(cdi: &'a Cdi, file: &[u8]) -> Result<Backup<'a>, Backup
     }
     damage.find_padding(&pairs);
     for (field, line) in pairs {
-        if let Err(kind) = add(&mut backup, field, line, &damage) {
+        if let Err(kind) = add(&mut backup, field, line, &damage, names) {
             backup.problems.push(Problem::new(line.number, field.key(), kind));
         }
     }
@@ -111,10 +120,15 @@ fn add<'a>(
     field: &'a Field,
     line: &Line,
     damage: &Damage,
+    names: Names<'_>,
 ) -> Result<(), ProblemKind> {
     let text = line.text.as_deref().ok_or(ProblemKind::NotUtf8)?;
     let (value, doubt) = match field.kind() {
         Kind::String => damage.string(if line.spaced { text.trim_start() } else { text })?,
+        Kind::EventId => {
+            let named = || names(str::from_utf8(&unescape(text)?).ok()?).map(Value::EventId);
+            (number(field, text).or_else(|error| named().ok_or(ProblemKind::Value(error)))?, None)
+        }
         _ => (number(field, text).map_err(ProblemKind::Value)?, None),
     };
     let (kind, alternative) = doubt.unzip();

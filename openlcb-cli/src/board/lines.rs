@@ -12,7 +12,7 @@ use super::store::{Part, Store};
 const LINES: usize = 4;
 /// Each line has a name, its state at the start, and four events: off and on to consume, and then
 /// off and on to produce. An event's tag is its place among them all.
-const LINE_LEN: usize = 64;
+pub(super) const LINE_LEN: usize = 64;
 const AT_START: usize = 31;
 const FIRST_EVENT: usize = 32;
 pub(super) const EVENTS: usize = 4 * LINES;
@@ -45,7 +45,7 @@ impl Lines {
     }
 }
 
-const fn event_offset(tag: usize) -> usize {
+pub(super) const fn event_offset(tag: usize) -> usize {
     tag / 4 * LINE_LEN + FIRST_EVENT + tag % 4 * 8
 }
 

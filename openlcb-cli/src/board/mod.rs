@@ -7,6 +7,7 @@ mod lines;
 mod sink;
 mod state;
 mod store;
+pub(crate) mod wiring;
 
 use std::path::PathBuf;
 

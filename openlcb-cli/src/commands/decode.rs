@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use anyhow::Context;
 use openlcb_trace::{DropKind, Format, Printer, Scanner};
 
+use crate::names::NamesArgs;
 use crate::text::escape;
 
 /// How many bad frames are named one by one.
@@ -30,12 +31,14 @@ pub(crate) struct Args {
     file: Option<PathBuf>,
     #[command(flatten)]
     format: FormatArgs,
+    #[command(flatten)]
+    names: NamesArgs,
 }
 
 /// The options that choose a [`Format`].
 #[derive(Clone, Copy, Debug, clap::Args)]
 pub(super) struct FormatArgs {
-    /// How to print the messages
+    /// How to print
     #[arg(long, value_enum, default_value_t, ignore_case = true)]
     format: FormatName,
     /// The same as --format json
@@ -45,12 +48,12 @@ pub(super) struct FormatArgs {
 
 #[derive(Clone, Copy, Debug, Default, clap::ValueEnum)]
 enum FormatName {
-    /// One line a message
+    /// For people
     #[default]
     Text,
     /// One object a line
     Json,
-    /// A sequence diagram
+    /// A diagram
     Mermaid,
 }
 
@@ -75,6 +78,7 @@ pub(crate) fn run(args: Args) -> anyhow::Result<()> {
     };
 
     let mut printer = Printer::new(args.format.format(), io::stdout().lock());
+    args.names.tell(&mut printer)?;
     let mut scanner = Scanner::default();
     let mut tally = Tally::default();
     let mut buffer = vec![0; 64 * 1024];

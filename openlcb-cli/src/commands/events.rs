@@ -12,6 +12,7 @@ use tokio::task::JoinSet;
 
 use crate::listing::{ListArgs, Row};
 use crate::log::warn_of_each;
+use crate::names::NamesArgs;
 use crate::target::Target;
 use crate::text::validity_name;
 use crate::tool::{ClientArgs, Tool};
@@ -27,6 +28,8 @@ pub(crate) struct Args {
     /// A Node ID or a user name [default: every node]
     node: Option<Target>,
     #[command(flatten)]
+    names: NamesArgs,
+    #[command(flatten)]
     list: ListArgs,
     #[command(flatten)]
     client: ClientArgs,
@@ -38,12 +41,21 @@ struct Entry {
     if_detector: Option<String>,
 }
 
+/// An entry with the name of its event.
+struct Named<'a>(Option<&'a str>, Entry);
+
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
+    let names = args.names.load()?;
     let entries = args.client.run(async |client| survey(client, args.node.as_ref()).await).await?;
     if entries.is_empty() {
         tracing::info!("no producer or consumer answered");
     }
-    Ok(args.list.print(&entries)?)
+    if !args.names.is_given() {
+        return Ok(args.list.print(&entries)?);
+    }
+    let name = |entry: &Entry| names.get(entry.answer.events.first()).filter(|_| !entry.is_range());
+    let rows: Vec<_> = entries.into_iter().map(|entry| Named(name(&entry), entry)).collect();
+    Ok(args.list.print(&rows)?)
 }
 
 async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entry>> {
@@ -172,6 +184,32 @@ impl Row<6> for Entry {
         if let (Some(keys), Some(meaning)) = (object.as_object_mut(), &self.if_detector) {
             keys.insert("if_detector".into(), meaning.as_str().into());
         }
+        object
+    }
+}
+
+impl Row<6> for Named<'_> {
+    const HEADINGS: [&'static str; 6] = Entry::HEADINGS;
+    const CSV_KEYS: &'static [&'static str] = &[
+        "event_id",
+        "last_event_id",
+        "role",
+        "validity",
+        "node_id",
+        "alias",
+        "user_name",
+        "well_known",
+        "event_name",
+    ];
+
+    fn cells(&self) -> [String; 6] {
+        let [event, role, validity, node, name, meaning] = self.1.cells();
+        [event, role, validity, node, name, self.0.map_or(meaning, String::from)]
+    }
+
+    fn object(&self) -> serde_json::Value {
+        let mut object = self.1.object();
+        object.as_object_mut().map(|keys| keys.insert("event_name".into(), self.0.into()));
         object
     }
 }

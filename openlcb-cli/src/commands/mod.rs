@@ -10,6 +10,7 @@ mod events;
 mod firmware;
 mod hub;
 mod image;
+mod layout;
 mod memory;
 mod monitor;
 mod node;
@@ -33,6 +34,7 @@ pub(crate) enum Command {
     Event(event::Args),
     Events(events::Args),
     Config(config::Args),
+    Layout(layout::Args),
     Cdi(cdi::Args),
     Memory(memory::Args),
     Restart(restart::Args),
@@ -62,6 +64,7 @@ impl Command {
             Self::Event(args) => event::run(args).await,
             Self::Events(args) => events::run(args).await,
             Self::Config(args) => config::run(args).await,
+            Self::Layout(args) => layout::run(args).await,
             Self::Cdi(args) => cdi::run(args).await,
             Self::Memory(args) => memory::run(args).await,
             Self::Restart(args) => restart::run(args).await,

@@ -15,6 +15,7 @@ use openlcb_trace::{Printer, Time, write_log};
 use super::decode::FormatArgs;
 use super::stop_signal;
 use crate::link::{LinkArgs, Source};
+use crate::names::NamesArgs;
 use crate::{UsageError, files};
 
 /// How often a quiet link is checked for messages that will never be finished.
@@ -41,6 +42,8 @@ pub(crate) struct Args {
     #[command(flatten)]
     format: FormatArgs,
     #[command(flatten)]
+    names: NamesArgs,
+    #[command(flatten)]
     link: LinkArgs,
 }
 
@@ -49,6 +52,8 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         let cause = "--record needs a file, because the explanation takes standard output";
         return Err(UsageError(cause.into()).into());
     }
+    let mut printer = Printer::new(args.format.format(), io::stdout().lock());
+    args.names.tell(&mut printer)?;
     let mut stop = pin!(stop_signal()?);
     let (mut wire, source) = args.link.wire().await?;
     if args.record.is_some() && wire.is_native() {
@@ -58,7 +63,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     }
     // Only now, so that a link that does not open leaves no file behind.
     let mut recording = args.record.as_deref().map(Recording::create).transpose()?;
-    let mut printer = Printer::new(args.format.format(), io::stdout().lock());
+
     let mut left = args.count.unwrap_or(u64::MAX);
     let now = || Time::from(SystemTime::now());
     let mut result = Ok(());

@@ -6,10 +6,10 @@ use anyhow::{Context, ensure};
 use openlcb_snip::Field;
 
 use crate::UsageError;
-use crate::remote::is_refusal;
 use crate::target::Target;
 use crate::text::escape;
 use crate::tool::ClientArgs;
+use openlcb_layout::is_refusal;
 
 /// Erases a node's settings and names, and gives it those from the factory
 ///

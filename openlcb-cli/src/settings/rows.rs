@@ -1,6 +1,7 @@
 //! Settings, and their differences, as rows of a list.
 
-use openlcb_cdi::{Change, Field, Kind, Value};
+use openlcb_cdi::{Field, Kind, Value};
+use openlcb_layout::{Difference, describe};
 use serde_json::json;
 
 use crate::listing::Row;
@@ -9,23 +10,6 @@ use crate::listing::Row;
 pub(crate) struct Setting<'a> {
     pub(crate) field: &'a Field,
     pub(crate) value: Option<Value>,
-}
-
-/// A field with two values. One is missing if its file or node has none.
-pub(crate) struct Difference<'a> {
-    pub(crate) field: &'a Field,
-    pub(crate) old: Option<Value>,
-    pub(crate) new: Option<Value>,
-}
-
-/// A value for people. It is not yet escaped.
-pub(crate) fn describe(field: &Field, value: Option<&Value>) -> String {
-    match (value, label(field, value)) {
-        (None, _) => "(none)".into(),
-        (Some(value), Some(label)) => format!("{value} ({label})"),
-        (Some(text @ Value::String(_)), None) => format!("\"{text}\""),
-        (Some(value), None) => value.to_string(),
-    }
 }
 
 fn label<'a>(field: &'a Field, value: Option<&Value>) -> Option<&'a str> {
@@ -92,25 +76,18 @@ impl Row<2> for Setting<'_> {
     }
 }
 
-impl<'a> From<&Change<'a>> for Difference<'a> {
-    fn from(change: &Change<'a>) -> Self {
-        let (old, new) = (change.old_value().clone(), change.new_value().clone());
-        Self { field: change.field(), old: Some(old), new: Some(new) }
-    }
-}
-
-impl Row<3> for Difference<'_> {
+impl Row<3> for Difference {
     const HEADINGS: [&'static str; 3] = ["KEY", "OLD", "NEW"];
     const CSV_KEYS: &'static [&'static str] =
         &["key", "old", "new", "old_label", "new_label", "space", "address"];
 
     fn cells(&self) -> [String; 3] {
-        let Self { field, old, new } = self;
+        let Self { field, old, new, .. } = self;
         [field.key().into(), describe(field, old.as_ref()), describe(field, new.as_ref())]
     }
 
     fn object(&self) -> serde_json::Value {
-        let Self { field, old, new } = self;
+        let Self { field, old, new, .. } = self;
         json!({
             "key": field.key(),
             "old": old.as_ref().map(to_json),

@@ -6,6 +6,7 @@ use openlcb_node::snip::{self, Info};
 use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams, Throttle};
 
 use super::restarts::Restarts;
+use super::twins::Twins;
 use super::{Client, HostBrowser};
 use crate::memory::{HostMemory, Jobs};
 use crate::stream::{HostStreams, Pipes};
@@ -67,6 +68,7 @@ impl ClientBuilder {
                 .with(Snip::with_capacity::<Growing<256>>(self.info.clone()))
                 .with(browser)
                 .with(Restarts::default())
+                .with(Twins::default())
                 .with(crate::events::service())
                 .with(crate::clocks::Clocks::default())
                 .with::<HostThrottle>(Throttle::with_capacity())

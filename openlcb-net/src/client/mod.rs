@@ -3,6 +3,7 @@
 mod builder;
 mod restarts;
 mod summary;
+mod twins;
 mod upgrade;
 
 use std::collections::BTreeMap;
@@ -15,6 +16,7 @@ use openlcb_node::{BoxedNode, BrowseError, Browser, Growing, NodeId, Peer, Proto
 pub use self::builder::ClientBuilder;
 pub use self::summary::NodeSummary;
 use self::summary::Survey;
+use self::twins::Twins;
 pub use self::upgrade::{UpgradeStep, Upgraded};
 use crate::{Error, Runner, Wire};
 
@@ -64,7 +66,7 @@ impl Client {
 
     /// The IDs of all other nodes, in order. While none has answered, it asks until the timeout.
     pub async fn discover(&self) -> Result<Vec<NodeId>, Error> {
-        self.runner.with_service(self.id, HostBrowser::discover)?;
+        self.begin_discovery()?;
         self.wait(|browser| {
             if browser.is_discovering() { Poll::Pending } else { Poll::Ready(self.others(browser)) }
         })
@@ -74,7 +76,7 @@ impl Client {
     /// All other nodes, in order, with their protocols and names. However many do not answer, this
     /// waits for one timeout.
     pub async fn nodes(&self) -> Result<Vec<NodeSummary>, Error> {
-        self.runner.with_service(self.id, HostBrowser::discover)?;
+        self.begin_discovery()?;
         let mut surveys = BTreeMap::new();
         self.wait(|browser| -> Poll<Result<(), Error>> {
             for id in self.others(browser)? {
@@ -104,6 +106,11 @@ impl Client {
     /// A node's names. They are not [complete](Collector::is_complete) if its reply stopped short.
     pub async fn info(&self, id: NodeId) -> Result<Collector, Error> {
         self.ask(id, |browser| browser.info(id).map_ok(Collector::clone)).await
+    }
+
+    fn begin_discovery(&self) -> Result<(), Error> {
+        self.runner.with_service(self.id, Twins::begin_discovery)?;
+        self.runner.with_service(self.id, HostBrowser::discover)
     }
 
     async fn ask<T>(

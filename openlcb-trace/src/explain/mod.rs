@@ -15,6 +15,7 @@ use std::fmt;
 use std::io::{self, BufWriter, Write};
 
 use openlcb_can::Frame;
+use openlcb_core::{EventId, NodeId};
 
 use crate::capture::{Record, Time};
 use crate::dcc::PossibleDetectors;
@@ -49,6 +50,16 @@ impl<W: Write> Printer<W> {
         let out = BufWriter::with_capacity(64 * 1024, out);
         let detectors = PossibleDetectors::default();
         Self { buses: Buses::default(), detectors, output: Output::new(format), out }
+    }
+
+    /// Has `name` shown with the node `id`, until that gives its own in a Simple Node Information Reply.
+    pub fn name_node(&mut self, id: NodeId, name: &str) {
+        self.output.names.nodes.insert(id, name.into());
+    }
+
+    /// Has `name` shown with the event `id`.
+    pub fn name_event(&mut self, id: EventId, name: &str) {
+        self.output.names.events.insert(id, name.into());
     }
 
     /// Prints what `frame` completes, after any message that `time` shows to be overdue.

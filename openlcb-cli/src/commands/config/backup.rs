@@ -6,7 +6,7 @@ use anyhow::{bail, ensure};
 use openlcb_cdi::Backup;
 
 use crate::files::{self, Output};
-use crate::remote::{Remote, TransportArgs};
+use crate::remote::{CacheArgs, Remote, TransportArgs};
 use crate::target::Target;
 use crate::text::escape;
 use crate::tool::ClientArgs;
@@ -34,13 +34,15 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let output = Output::create(&args.file)?;
     let read = args.client.run(async |client| {
         let remote = Remote::find(client, &args.node, args.transport).await?;
-        let cdi = remote.cdi().await?;
-        let image = remote.read(&cdi, &super::settings_of(&cdi)).await?;
-        Ok((cdi, image))
+        let description = remote.describe(CacheArgs::FRESH).await?;
+        let image =
+            remote.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
+        Ok((description, image))
     });
-    let (cdi, image) = read.await?;
-    super::warn_of_gaps(&cdi, "the backup");
-    let backup = Backup::from_partial_image(&cdi, &image);
+    let (description, image) = read.await?;
+    let cdi = description.cdi();
+    super::warn_of_gaps(cdi, "the backup");
+    let backup = Backup::from_partial_image(cdi, &image);
     let (saved, name) = (backup.values().count(), files::name(&args.file));
     ensure!(saved > 0, "the node gave no settings, so {name} was not written");
     if let Some(first) = backup.missing().next() {

@@ -4,11 +4,12 @@ use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, ensure};
-use openlcb_cdi::{Backup, Cdi, Value};
+use openlcb_cdi::{Backup, Cdi};
+use openlcb_layout::Difference;
 
 use crate::listing::ListArgs;
-use crate::remote::{Remote, TransportArgs};
-use crate::settings::{self, BackupFile, Difference, EncodingArgs};
+use crate::remote::{CacheArgs, Remote, TransportArgs};
+use crate::settings::{self, BackupArgs, BackupFile, report};
 use crate::tool::ClientArgs;
 
 const EXAMPLES: &str = "Examples:
@@ -30,7 +31,7 @@ pub(super) struct Args {
     #[arg(long)]
     check: bool,
     #[command(flatten)]
-    encoding: EncodingArgs,
+    encoding: BackupArgs,
     #[command(flatten)]
     list: ListArgs,
     #[command(flatten)]
@@ -52,11 +53,14 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
 
 impl Args {
     async fn with_backup(&self, cdi: &Path, file: &BackupFile) -> anyhow::Result<usize> {
-        let cdi = settings::load_cdi(cdi).await?;
-        let old_file = BackupFile::load(self.old.as_ref(), &self.encoding).await?;
-        let (old, new) = (old_file.parse(&cdi)?, file.parse(&cdi)?);
-        let count = self.print(&cdi, &old, &new)?;
-        old_file.report(old.problems()).and(file.report(new.problems())).map(|()| count)
+        let description = settings::load_cdi(cdi).await?;
+        let (cdi, old_file) =
+            (description.cdi(), BackupFile::load(self.old.as_ref(), &self.encoding).await?);
+        let (old, new) = (old_file.parse(cdi)?, file.parse(cdi)?);
+        let count = self.print(cdi, &old, &new)?;
+        report(&old_file.name, old.problems())
+            .and(report(&file.name, new.problems()))
+            .map(|()| count)
     }
 
     async fn with_node(&self, file: &BackupFile) -> anyhow::Result<usize> {
@@ -67,43 +71,26 @@ impl Args {
                 remote = remote.context("to compare two backups, give their CDI with --cdi FILE");
             }
             let remote = remote?;
-            let cdi = remote.cdi().await?;
-            let image = remote.read(&cdi, &super::settings_of(&cdi)).await?;
-            Ok((cdi, image))
+            let description = remote.describe(CacheArgs::FRESH).await?;
+            let image =
+                remote.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
+            Ok((description, image))
         });
-        let (cdi, image) = read.await?;
-        let new = file.parse(&cdi)?;
-        let count = self.print(&cdi, &Backup::from_partial_image(&cdi, &image), &new)?;
+        let (description, image) = read.await?;
+        let cdi = description.cdi();
+        let new = file.parse(cdi)?;
+        let count = self.print(cdi, &Backup::from_partial_image(cdi, &image), &new)?;
         // The node settles some doubts about a line, and a forbidden value is only a difference.
         let restore = new.restore(&image);
         let mut problems = restore.changes().err().unwrap_or_default().to_vec();
         problems.retain(|problem| new.problems().contains(problem));
-        file.report(&problems).map(|()| count)
+        report(&file.name, &problems).map(|()| count)
     }
 
     fn print(&self, cdi: &Cdi, old: &Backup<'_>, new: &Backup<'_>) -> anyhow::Result<usize> {
         super::warn_of_gaps(cdi, "the comparison");
-        let fields = cdi.fields().iter();
-        let rows: Vec<_> = fields
-            .filter(|field| !is_same(old.get(field), new.get(field)))
-            .map(|field| Difference {
-                field,
-                old: old.get(field).cloned(),
-                new: new.get(field).cloned(),
-            })
-            .collect();
+        let rows = Difference::between(cdi, old, new);
         self.list.print(&rows)?;
         Ok(rows.len())
-    }
-}
-
-/// JMRI saves bytes that are not UTF-8 as U+FFFD, as those of an erased memory.
-fn is_same(old: Option<&Value>, new: Option<&Value>) -> bool {
-    match (old, new) {
-        (Some(Value::String(old)), Some(Value::String(new))) => {
-            let saved_as = |held, saved: &[u8]| String::from_utf8_lossy(held).as_bytes() == saved;
-            old == new || saved_as(old, new) || saved_as(new, old)
-        }
-        _ => old == new,
     }
 }

@@ -3,13 +3,14 @@
 mod backup;
 mod diff;
 mod restore;
-mod set;
+pub(super) mod set;
 mod show;
 
-use openlcb_cdi::{Cdi, Field, Kind};
+use openlcb_cdi::{Cdi, Kind};
+
+use openlcb_layout::Editor;
 
 use crate::log::warn_of_each;
-use crate::settings::unknown_schema;
 
 const EXAMPLES: &str = "Examples:
   olcb config show \"Yard throat\" --sim
@@ -44,13 +45,8 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     }
 }
 
-/// The fields that hold a value.
-fn settings_of(cdi: &Cdi) -> Vec<&Field> {
-    cdi.fields().iter().filter(|field| field.kind().has_value()).collect()
-}
-
 /// Names the parts of the node's memory that may hold settings, and that `whole` lacks.
-fn warn_of_gaps(cdi: &Cdi, whole: &str) {
+pub(super) fn warn_of_gaps(cdi: &Cdi, whole: &str) {
     warn_of_each(cdi.fields().iter().filter(|field| field.size() > 0).filter_map(|field| {
         let what = match field.kind() {
             Kind::Unknown => "of a type that this olcb does not know",
@@ -62,20 +58,21 @@ fn warn_of_gaps(cdi: &Cdi, whole: &str) {
 }
 
 #[derive(Clone, Copy, Debug, clap::Args)]
-struct ForceArgs {
+pub(super) struct ForceArgs {
     /// Write values that the CDI forbids but the setting can hold, and to a node whose CDI is of an
     /// unknown schema
     #[arg(long)]
-    force: bool,
+    pub(super) force: bool,
 }
 
 impl ForceArgs {
-    fn check_schema(self, cdi: &Cdi) -> anyhow::Result<()> {
-        match unknown_schema(cdi).filter(|_| !self.force) {
-            Some(schema) => {
+    /// `editor` with this option, unless it could not write.
+    pub(super) fn admit(self, editor: Editor, is_dry_run: bool) -> anyhow::Result<Editor> {
+        match editor.description().check_schema() {
+            Err(schema) if !self.force && !is_dry_run => {
                 anyhow::bail!("{schema}; nothing was written, but --force writes all the same")
             }
-            None => Ok(()),
+            _ => Ok(editor.forced(self.force)),
         }
     }
 }

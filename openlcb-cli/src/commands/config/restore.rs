@@ -3,13 +3,12 @@
 use std::path::PathBuf;
 
 use anyhow::{anyhow, ensure};
-use openlcb_cdi::{Problem, ProblemKind, Restore};
 
 use super::ForceArgs;
 use crate::listing::ListArgs;
 use crate::log::warn_of_each;
 use crate::remote::{Remote, TransportArgs};
-use crate::settings::{BackupFile, Difference, EncodingArgs};
+use crate::settings::{self, BackupArgs, BackupFile};
 use crate::target::Target;
 use crate::tool::{ClientArgs, Tool};
 
@@ -38,7 +37,7 @@ pub(super) struct Args {
     #[command(flatten)]
     force: ForceArgs,
     #[command(flatten)]
-    encoding: EncodingArgs,
+    encoding: BackupArgs,
     #[command(flatten)]
     list: ListArgs,
     #[command(flatten)]
@@ -54,24 +53,17 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
 
 async fn restore(client: &Tool, args: &Args, file: &BackupFile) -> anyhow::Result<()> {
     let remote = Remote::find(client, &args.node, args.transport).await?;
-    let cdi = remote.cdi().await?;
-    if !args.dry_run {
-        args.force.check_schema(&cdi)?;
-    }
-    let backup = file.parse(&cdi)?;
-    let fields: Vec<_> = backup.values().map(|(field, _)| field).collect();
-    let image = remote.read(&cdi, &fields).await?;
-    let forced = backup.restore_forced(&image);
-    let restore = if args.force.force { forced.clone() } else { backup.restore(&image) };
-    let problems = faults_of_the_file(&restore);
-    match file.report(&problems) {
+    let editor = args.force.admit(remote.edit().await?, args.dry_run)?;
+    file.parse(editor.description().cdi())?;
+    let plan = remote.follow(editor.plan_restore(&file.text)).await?;
+    match settings::report(&file.name, plan.problems()) {
         Ok(()) => {}
-        Err(error) if fields.is_empty() => {
+        Err(error) if plan.wanted() == 0 => {
             return Err(anyhow!("{error}; nothing was written: is it a backup of this node?"));
         }
         Err(error) if args.partial => tracing::warn!("{error}; they are left out"),
         Err(error) => {
-            let advice = match faults_of_the_file(&forced).len() < problems.len() {
+            let advice = match plan.would_force_help() {
                 true => {
                     "mend them, give --force to write values that the CDI forbids, or --partial to leave them out"
                 }
@@ -80,34 +72,25 @@ async fn restore(client: &Tool, args: &Args, file: &BackupFile) -> anyhow::Resul
             return Err(anyhow!("{error}; nothing was written: {advice}"));
         }
     }
-    let read_only = restore.skipped().iter().filter(|change| change.field().is_read_only());
-    warn_of_each(
-        read_only.map(|change| format!("{} differs, but is read-only", change.field().key())),
-    );
-    if let count @ 1.. = backup.missing().count() {
-        tracing::warn!("{} lacks {count} of the node's settings; they stay", file.name());
-    }
-    let changes = restore.permitted_changes();
+    warn_of_each(plan.remarks().iter().cloned());
     let (listed, result) = if args.dry_run {
-        tracing::info!("a dry run; settings to change: {} of {}", changes.len(), fields.len());
-        (changes.iter().collect(), Ok(()))
+        tracing::info!(
+            "a dry run; settings to change: {} of {}",
+            plan.changes().len(),
+            plan.wanted()
+        );
+        (plan.changes().cloned().collect(), Ok(()))
     } else {
-        let applied = remote.apply(&cdi, changes).await;
-        tracing::info!("settings changed: {} of {}", applied.written.len(), fields.len());
+        let applied = remote.apply(&plan).await;
+        tracing::info!("settings changed: {} of {}", applied.written.len(), plan.wanted());
         (applied.written, applied.result)
     };
-    let printed = args.list.print(&listed.into_iter().map(Difference::from).collect::<Vec<_>>());
+    let printed = args.list.print(&listed);
     result?;
-    let unread = fields.iter().filter(|field| image.value(field).is_none()).count();
+    let unread = plan.unread();
     ensure!(
         unread == 0 || args.partial,
         "the node did not give {unread} of the settings, so those were left alone"
     );
     Ok(printed?)
-}
-
-/// A setting that the node does not give is no fault of the file, and costs only itself.
-fn faults_of_the_file(restore: &Restore<'_>) -> Vec<Problem> {
-    let problems = restore.changes().err().unwrap_or_default().iter();
-    problems.filter(|problem| *problem.kind() != ProblemKind::Unread).cloned().collect()
 }

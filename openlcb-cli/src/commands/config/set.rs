@@ -2,16 +2,16 @@
 
 use std::num::NonZeroUsize;
 
-use anyhow::{Context, anyhow, bail, ensure};
-use openlcb_cdi::{Backup, Cdi, Field, Image, ValueError};
+use anyhow::{Context, anyhow, ensure};
+use openlcb_cdi::{Field, Kind, Value, ValueError};
+use openlcb_layout::{Editor, Names, describe};
 
 use super::ForceArgs;
 use crate::listing::ListArgs;
+use crate::names::{self, NamesArgs};
 use crate::remote::{Remote, TransportArgs};
-use crate::settings::{Difference, describe};
-use crate::suggest::did_you_mean;
+use crate::settings;
 use crate::target::Target;
-use crate::text::escape;
 use crate::tool::{ClientArgs, Tool};
 
 const EXAMPLES: &str = "Examples:
@@ -26,12 +26,21 @@ pub(super) struct Args {
     node: Target,
     /// The key, as `olcb config show` prints it
     key: String,
-    /// Text, a number, an Event ID, or the label of one of the setting's choices
+    /// Text, a number, an Event ID or its name, or the label of one of the setting's choices
     #[arg(allow_negative_numbers = true)]
     value: String,
     /// Which of the settings that share the key, from 1
     #[arg(long, value_name = "N")]
     occurrence: Option<NonZeroUsize>,
+    #[command(flatten)]
+    names: NamesArgs,
+    #[command(flatten)]
+    change: ChangeArgs,
+}
+
+/// The options of a command that changes one setting.
+#[derive(Debug, clap::Args)]
+pub(crate) struct ChangeArgs {
     /// Check the value and print the change, but write nothing
     #[arg(long)]
     dry_run: bool,
@@ -42,74 +51,71 @@ pub(super) struct Args {
     #[command(flatten)]
     transport: TransportArgs,
     #[command(flatten)]
-    client: ClientArgs,
+    pub(crate) client: ClientArgs,
 }
 
 pub(super) async fn run(args: Args) -> anyhow::Result<()> {
-    args.client.run(async |client| set(client, &args).await).await
+    let (names, change) = (args.names.load()?, &args.change);
+    let set = change.client.run(async |client| {
+        let (remote, editor) = change.open(client, &args.node).await?;
+        let field =
+            settings::find(editor.description(), &args.key, ("--occurrence", args.occurrence))?;
+        let value = parse(field, &args.value, &names, change.force);
+        let value = value.with_context(|| format!("cannot set {}", field.key()))?;
+        change.make(&remote, &editor, field, value).await
+    });
+    set.await
 }
 
-async fn set(client: &Tool, args: &Args) -> anyhow::Result<()> {
-    let remote = Remote::find(client, &args.node, args.transport).await?;
-    let cdi = remote.cdi().await?;
-    let field = find(&cdi, &args.key, args.occurrence)?;
-    let failure = || format!("cannot set {}", escape(field.key()));
-    if !args.dry_run {
-        args.force.check_schema(&cdi)?;
+impl ChangeArgs {
+    pub(crate) async fn open<'a>(
+        &self,
+        client: &'a Tool,
+        node: &Target,
+    ) -> anyhow::Result<(Remote<'a>, Editor)> {
+        let remote = Remote::find(client, node, self.transport).await?;
+        let editor = self.force.admit(remote.edit().await?, self.dry_run)?;
+        Ok((remote, editor))
     }
-    let forced = field.parse_forced(&args.value).and_then(|value| field.encode_forced(&value));
-    let bytes = match field.parse(&args.value) {
-        Err(error) if !args.force.force => Err(explain(field, &error, forced.is_ok())),
-        _ => forced.map_err(|error| explain(field, &error, false)),
+
+    pub(crate) async fn make(
+        &self,
+        remote: &Remote<'_>,
+        editor: &Editor,
+        field: &Field,
+        value: Value,
+    ) -> anyhow::Result<()> {
+        let plan = remote.follow(editor.plan_values(&[(field.index(), value)])).await?;
+        let changes: Vec<_> = plan.changes().cloned().collect();
+        if changes.is_empty() {
+            tracing::info!("the node has that value already");
+        } else if self.dry_run {
+            tracing::info!("a dry run; nothing is written");
+        } else {
+            let applied = remote.apply(&plan).await;
+            applied.result?;
+            ensure!(
+                !applied.written.is_empty(),
+                "cannot set {}: the node keeps it read-only",
+                field.key()
+            );
+        }
+        Ok(self.list.print(&changes)?)
+    }
+}
+
+fn parse(field: &Field, text: &str, names: &Names, args: ForceArgs) -> anyhow::Result<Value> {
+    let is_name = field.kind() == Kind::EventId && field.parse_forced(text).is_err();
+    let text = match names::resolve(names, text) {
+        Ok(id) if is_name => &id.to_string(),
+        Err(error) if is_name && names.iter().next().is_some() => return Err(error),
+        _ => text,
     };
-    let bytes = bytes.with_context(failure)?;
-    let held = remote.read(&cdi, &[field]).await?;
-    ensure!(held.value(field).is_some(), "{}: the node does not give its value", failure());
-
-    // As the restore of this one field, so that it has the same checks.
-    let mut wanted = Image::new();
-    wanted.insert(field.space(), field.address(), &bytes);
-    let restore = Backup::from_partial_image(&cdi, &wanted).restore_forced(&held);
-    if let Some(skipped) = restore.skipped().iter().find(|it| std::ptr::eq(it.field(), field)) {
-        let mut problems = restore.changes().err().unwrap_or_default().iter();
-        let problem = problems.find(|problem| problem.line() == skipped.line());
-        let cause = problem.map_or("it shares its memory".into(), |it| it.kind().to_string());
-        bail!("{}: {}", failure(), escape(&cause));
+    let forced = field.parse_forced(text);
+    match field.parse(text) {
+        Err(error) if !args.force => Err(explain(field, &error, forced.is_ok())),
+        _ => forced.map_err(|error| explain(field, &error, false)),
     }
-    let mut changes = restore.permitted_changes().to_vec();
-    changes.retain(|change| std::ptr::eq(change.field(), field));
-    if changes.is_empty() {
-        tracing::info!("the node has that value already");
-    } else if args.dry_run {
-        tracing::info!("a dry run; nothing is written");
-    } else {
-        let applied = remote.apply(&cdi, &changes).await;
-        applied.result?;
-        ensure!(!applied.written.is_empty(), "{}: the node keeps it read-only", failure());
-    }
-    Ok(args.list.print(&changes.iter().map(Difference::from).collect::<Vec<_>>())?)
-}
-
-fn find<'a>(
-    cdi: &'a Cdi,
-    key: &str,
-    occurrence: Option<NonZeroUsize>,
-) -> anyhow::Result<&'a Field> {
-    let fields: Vec<_> = cdi.find(key).filter(|field| field.kind().has_value()).collect();
-    if fields.is_empty() {
-        let hint = did_you_mean(key, super::settings_of(cdi).into_iter().map(Field::key));
-        bail!(
-            "the node has no setting \"{}\" (`olcb config show` lists the keys){hint}",
-            escape(key)
-        );
-    }
-    let (key, count) = (escape(key), fields.len());
-    let index = occurrence.map(|number| number.get() - 1).or((count == 1).then_some(0));
-    index.and_then(|index| fields.get(index).copied()).with_context(|| {
-        format!(
-            "the key \"{key}\" belongs to {count} of the settings; give --occurrence 1 to {count}"
-        )
-    })
 }
 
 fn explain(field: &Field, error: &ValueError, can_force: bool) -> anyhow::Error {
@@ -118,5 +124,5 @@ fn explain(field: &Field, error: &ValueError, can_force: bool) -> anyhow::Error 
         let choices = field.map().iter().map(|choice| describe(field, Some(choice.value())));
         text = format!("{text}: {}", choices.collect::<Vec<_>>().join(", "));
     }
-    anyhow!("{}{}", escape(&text), if can_force { "; --force writes it all the same" } else { "" })
+    anyhow!("{text}{}", if can_force { "; --force writes it all the same" } else { "" })
 }

@@ -3,11 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::{bail, ensure};
-use openlcb_cdi::{Cdi, Field, Value};
+use openlcb_cdi::{Field, Value};
+use openlcb_layout::Description;
 
 use crate::listing::ListArgs;
-use crate::remote::{Remote, TransportArgs};
-use crate::settings::{self, BackupFile, EncodingArgs, Setting};
+use crate::remote::{CacheArgs, Remote, TransportArgs};
+use crate::settings::{self, BackupArgs, BackupFile, Setting};
 use crate::suggest::did_you_mean;
 use crate::target::Target;
 use crate::text::escape;
@@ -36,7 +37,9 @@ pub(super) struct Args {
     #[arg(long = "match", value_name = "TEXT")]
     pattern: Option<String>,
     #[command(flatten)]
-    encoding: EncodingArgs,
+    encoding: BackupArgs,
+    #[command(flatten)]
+    cache: CacheArgs,
     #[command(flatten)]
     list: ListArgs,
     #[command(flatten)]
@@ -57,8 +60,8 @@ impl Args {
     async fn show_node(&self, node: &Target) -> anyhow::Result<()> {
         let read = self.client.run(async |client| {
             let remote = Remote::find(client, node, self.transport).await?;
-            let cdi = remote.cdi().await?;
-            let image = remote.read(&cdi, &self.choose(&cdi)?).await?;
+            let cdi = remote.describe(self.cache).await?;
+            let image = remote.read(cdi.cdi(), &self.choose(&cdi)?).await?;
             Ok((cdi, image))
         });
         let (cdi, image) = read.await?;
@@ -71,18 +74,18 @@ impl Args {
         let cdi = settings::load_cdi(cdi).await?;
         let Some(path) = &self.backup else { return self.print(&cdi, |_| None).map(drop) };
         let file = BackupFile::load(path, &self.encoding).await?;
-        let backup = file.parse(&cdi)?;
+        let backup = file.parse(cdi.cdi())?;
         self.print(&cdi, |field| backup.get(field).cloned())?;
-        file.report(backup.problems())
+        settings::report(&file.name, backup.problems())
     }
 
-    fn choose<'a>(&self, cdi: &'a Cdi) -> anyhow::Result<Vec<&'a Field>> {
-        let mut fields = super::settings_of(cdi);
+    fn choose<'a>(&self, cdi: &'a Description) -> anyhow::Result<Vec<&'a Field>> {
+        let mut fields: Vec<_> = cdi.settings().collect();
         if let Some(pattern) = &self.pattern {
             let lower = pattern.to_lowercase();
             fields.retain(|field| field.key().to_lowercase().contains(&lower));
             if fields.is_empty() {
-                let hint = did_you_mean(pattern, cdi.fields().iter().map(Field::name));
+                let hint = did_you_mean(pattern, cdi.settings().map(Field::name));
                 let hint = if hint.is_empty() { "; leave out --match" } else { &hint };
                 bail!("no key contains \"{}\"{hint}", escape(pattern));
             }
@@ -91,8 +94,12 @@ impl Args {
     }
 
     /// Returns how many settings have no value.
-    fn print(&self, cdi: &Cdi, value: impl Fn(&Field) -> Option<Value>) -> anyhow::Result<usize> {
-        super::warn_of_gaps(cdi, "the list");
+    fn print(
+        &self,
+        cdi: &Description,
+        value: impl Fn(&Field) -> Option<Value>,
+    ) -> anyhow::Result<usize> {
+        super::warn_of_gaps(cdi.cdi(), "the list");
         let fields = self.choose(cdi)?.into_iter();
         let rows: Vec<_> = fields.map(|field| Setting { field, value: value(field) }).collect();
         self.list.print(&rows)?;

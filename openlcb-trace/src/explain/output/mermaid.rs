@@ -7,6 +7,7 @@ use std::mem;
 use openlcb_core::NodeId;
 
 use super::Bus;
+use super::names::Names;
 use super::text::push_details;
 use crate::explain::entry::{Entry, Party};
 use crate::text::{push_digits, push_mermaid};
@@ -26,10 +27,16 @@ impl Diagram {
         }
     }
 
-    pub(super) fn push(&mut self, lines: &mut String, entry: &Entry<'_>, bus: Bus<'_>) {
+    pub(super) fn push(
+        &mut self,
+        lines: &mut String,
+        entry: &Entry<'_>,
+        bus: Bus<'_>,
+        names: &Names,
+    ) {
         self.begin(lines);
         for party in [entry.source, entry.destination].into_iter().flatten() {
-            self.introduce(lines, party, bus);
+            self.introduce(lines, party, bus, names.of(Some(party)));
         }
         match (entry.source, entry.destination) {
             (Some(source), Some(destination)) => {
@@ -51,7 +58,11 @@ impl Diagram {
     }
 
     /// A heading is written before the rest is read, so a Node ID that comes later gets a note.
-    fn introduce(&mut self, lines: &mut String, party: Party, bus: Bus<'_>) {
+    fn introduce(&mut self, lines: &mut String, party: Party, bus: Bus<'_>, name: Option<&str>) {
+        let push_name = |lines: &mut String| {
+            name.inspect(|name| push_mermaid(lines, &format!(" {name}")));
+            lines.push('\n');
+        };
         if party.native().is_some() {
             return;
         }
@@ -64,13 +75,15 @@ impl Diagram {
                     lines.extend([name, " "]);
                 }
                 _ = match id {
-                    None => writeln!(lines, "{alias:03X}"),
-                    Some(id) => writeln!(lines, "{alias:03X} ({id})"),
+                    None => write!(lines, "{alias:03X}"),
+                    Some(id) => write!(lines, "{alias:03X} ({id})"),
                 };
+                push_name(lines);
             }
             (Some(said), Some(id)) if said != Some(id) => {
                 push_lifeline(lines, "    Note over ", party, bus);
-                _ = writeln!(lines, ": {alias:03X} is {id}");
+                _ = write!(lines, ": {alias:03X} is {id}");
+                push_name(lines);
             }
             _ => {}
         }

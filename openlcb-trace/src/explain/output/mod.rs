@@ -2,6 +2,7 @@
 
 mod json;
 mod mermaid;
+mod names;
 mod text;
 
 use std::io::{self, Write};
@@ -12,6 +13,7 @@ use super::entry::Entry;
 pub(super) struct Output {
     style: Style,
     line: String,
+    pub(super) names: names::Names,
 }
 
 /// The bus that an entry was seen on.
@@ -37,7 +39,7 @@ impl Output {
             Format::Json => Style::Json,
             Format::Mermaid => Style::Mermaid(mermaid::Diagram::default()),
         };
-        Self { style, line: String::new() }
+        Self { style, line: String::new(), names: names::Names::default() }
     }
 
     pub(super) fn write(
@@ -47,11 +49,19 @@ impl Output {
         out: &mut impl Write,
     ) -> io::Result<()> {
         self.line.clear();
+        let mut fields = self.names.fields(entry, !matches!(self.style, Style::Mermaid(_)));
+        let named = if fields.is_empty() {
+            entry
+        } else {
+            fields.splice(..0, entry.fields.iter().copied());
+            &Entry { fields: &fields, ..*entry }
+        };
         match &mut self.style {
-            Style::Text(table) => table.push(&mut self.line, entry, bus),
-            Style::Json => json::push(&mut self.line, entry, bus),
-            Style::Mermaid(diagram) => diagram.push(&mut self.line, entry, bus),
+            Style::Text(table) => table.push(&mut self.line, named, bus),
+            Style::Json => json::push(&mut self.line, named, bus),
+            Style::Mermaid(diagram) => diagram.push(&mut self.line, named, bus, &self.names),
         }
+        self.names.learn(entry);
         self.line.push('\n');
         out.write_all(self.line.as_bytes())
     }

@@ -1,0 +1,164 @@
+//! Working out what to write, before anything is.
+
+use std::collections::BTreeSet;
+
+use openlcb_cdi::{Backup, Change, Field, Image, Problem, ProblemKind, Restore, Value};
+
+use super::{Reading, RemoteNode};
+use crate::{BackupText, Description, Difference, Error};
+
+/// A node together with the CDI that was read whole from it, from [`RemoteNode::edit`].
+#[derive(Clone, Debug)]
+pub struct Editor {
+    pub(super) node: RemoteNode,
+    description: Description,
+    pub(super) is_forced: bool,
+}
+
+/// The writes that a node needs. Nothing is written until it is [applied](Self::apply).
+#[derive(Clone, Debug)]
+pub struct Plan {
+    pub(super) editor: Editor,
+    pub(super) changes: Vec<(Difference, Vec<u8>)>,
+    problems: Vec<Problem>,
+    would_force_help: bool,
+    remarks: Vec<String>,
+    wanted: usize,
+    unread: usize,
+}
+
+impl Editor {
+    pub(crate) fn new(node: RemoteNode, description: Description) -> Self {
+        Self { node, description, is_forced: false }
+    }
+
+    /// Has it take values that the CDI forbids but the field can hold, and write by a CDI of an unknown
+    /// schema.
+    #[must_use]
+    pub fn forced(self, is_forced: bool) -> Self {
+        Self { is_forced, ..self }
+    }
+
+    /// The node.
+    pub fn node(&self) -> &RemoteNode {
+        &self.node
+    }
+
+    /// Its CDI.
+    pub fn description(&self) -> &Description {
+        &self.description
+    }
+
+    /// Reads the settings that `backup` has, and plans to give them its values.
+    pub async fn plan_restore(&self, backup: &BackupText) -> Result<Plan, Error> {
+        let backup = backup.parse(self.description.cdi())?;
+        let fields: Vec<_> = backup.values().map(|(field, _)| field).collect();
+        Ok(self.plan_from(&backup, &self.node.read(self.description.cdi(), &fields).await?))
+    }
+
+    /// Reads the settings at these [places](Field::index), and plans to give them these values. It fails
+    /// unless all can be given theirs.
+    pub async fn plan_values(&self, values: &[(usize, Value)]) -> Result<Plan, Error> {
+        let (cdi, mut wanted, mut fields) = (self.description.cdi(), Image::new(), Vec::new());
+        let unsettable = |field: &Field, cause| Error::Unsettable(field.key().into(), cause);
+        for (index, value) in values {
+            let unknown =
+                || Error::Unsettable(format!("field {index}"), "the node has none".into());
+            let field = cdi.fields().get(*index).ok_or_else(unknown)?;
+            let bytes =
+                if self.is_forced { field.encode_forced(value) } else { field.encode(value) };
+            let bytes = bytes.map_err(|error| unsettable(field, error.to_string()))?;
+            wanted.insert(field.space(), field.address(), &bytes);
+            fields.push(field);
+        }
+        let reading = self.node.read(cdi, &fields).await?;
+        if let Some((field, cause)) = reading.unread.first() {
+            return Err(unsettable(field, format!("the node does not give its value: {cause}")));
+        }
+        // As the restore of these fields, so that it has the same checks.
+        let places: BTreeSet<_> = values.iter().map(|(index, _)| *index).collect();
+        let mut backup = Backup::from_partial_image(cdi, &wanted);
+        backup.retain(|field| places.contains(&field.index()));
+        let mut asked = fields.iter().zip(values);
+        if let Some((field, _)) = asked.find(|(field, (_, value))| backup.get(field) != Some(value))
+        {
+            return Err(unsettable(field, ProblemKind::Overlap.to_string()));
+        }
+        let plan = Plan { remarks: Vec::new(), ..self.plan_from(&backup, &reading) };
+        match plan.problems.first() {
+            Some(problem) => {
+                Err(Error::Unsettable(problem.key().into(), problem.kind().to_string()))
+            }
+            None => Ok(plan),
+        }
+    }
+
+    pub(crate) fn plan_from(&self, backup: &Backup<'_>, reading: &Reading) -> Plan {
+        let forced = backup.restore_forced(&reading.image);
+        let fewest = faults_of_the_file(&forced).len();
+        let restore = if self.is_forced { forced } else { backup.restore(&reading.image) };
+        let problems = faults_of_the_file(&restore);
+        let read_only = restore.skipped().iter().map(Change::field).filter(|it| it.is_read_only());
+        let read_only = read_only.map(|field| format!("{} differs, but is read-only", field.key()));
+        let mut remarks: Vec<_> = reading.remarks().chain(read_only).collect();
+        if let count @ 1.. = backup.missing().filter(|field| !field.is_read_only()).count() {
+            remarks.push(format!("the backup lacks {count} of the node's settings; they stay"));
+        }
+        let changes = restore.permitted_changes().iter();
+        Plan {
+            editor: self.clone(),
+            changes: changes.map(|it| (Difference::of(it), it.bytes().into())).collect(),
+            would_force_help: fewest < problems.len(),
+            problems,
+            remarks,
+            wanted: backup.values().count(),
+            unread: backup
+                .values()
+                .filter(|(field, _)| reading.image.value(field).is_none())
+                .count(),
+        }
+    }
+}
+
+impl Plan {
+    /// The node and its CDI.
+    pub fn editor(&self) -> &Editor {
+        &self.editor
+    }
+
+    /// What it would change, in the CDI's order.
+    pub fn changes(&self) -> impl ExactSizeIterator<Item = &Difference> {
+        self.changes.iter().map(|(difference, _)| difference)
+    }
+
+    /// The lines of the backup that it leaves out. Ask the user before going on without them.
+    pub fn problems(&self) -> &[Problem] {
+        &self.problems
+    }
+
+    /// Whether a [forced](Editor::forced) plan would have fewer problems.
+    pub fn would_force_help(&self) -> bool {
+        self.would_force_help
+    }
+
+    /// What else the user should know, a sentence each.
+    pub fn remarks(&self) -> &[String] {
+        &self.remarks
+    }
+
+    /// How many settings have a wanted value, whether or not they differ.
+    pub fn wanted(&self) -> usize {
+        self.wanted
+    }
+
+    /// How many of those the node did not give. They are left alone.
+    pub fn unread(&self) -> usize {
+        self.unread
+    }
+}
+
+/// A setting that the node does not give is no fault of the file, and costs only itself.
+fn faults_of_the_file(restore: &Restore<'_>) -> Vec<Problem> {
+    let problems = restore.changes().err().unwrap_or_default().iter();
+    problems.filter(|problem| *problem.kind() != ProblemKind::Unread).cloned().collect()
+}

@@ -1,0 +1,108 @@
+//! Reading settings. One that the node does not give costs only itself.
+
+use std::collections::BTreeMap;
+
+use openlcb_cdi::{Cdi, Field, Image, Kind};
+use openlcb_net::node::memory::Location;
+use openlcb_net::{Error as NetError, RemoteMemory};
+
+use super::{RemoteNode, Step, cause, is_about_the_item, is_refusal, is_unanswered};
+use crate::Error;
+
+/// What a node has given of its settings.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Reading {
+    /// Their bytes.
+    pub image: Image,
+    /// Those that it did not give, and why.
+    pub unread: Vec<(Field, String)>,
+}
+
+#[derive(Default)]
+struct Reader {
+    image: Image,
+    /// Each read that goes unanswered takes several timeouts, so its space is not asked again.
+    mute_spaces: BTreeMap<u8, NetError>,
+}
+
+impl RemoteNode {
+    /// Reads `fields` of `cdi`.
+    pub async fn read(&self, cdi: &Cdi, fields: &[&Field]) -> Result<Reading, Error> {
+        let plan = cdi.read_plan_for(fields.iter().copied());
+        let memory =
+            self.begin(Step::Reading(plan.iter().map(|span| u64::from(span.size())).sum()));
+        let mut reader = Reader::default();
+        for span in plan {
+            let at = Location::new(span.space(), span.address());
+            reader.fetch(at, memory.read(at, span.size())).await?;
+        }
+        // The node may have stopped at a gap between fields, or at only one of them.
+        let mut unread = Vec::new();
+        for &field in fields {
+            if !field.kind().has_value() || reader.image.value(field).is_some() {
+                continue;
+            }
+            let at = Location::new(field.space(), field.address());
+            let failure = reader.fetch(at, read_alone(&memory, field)).await?;
+            if reader.image.value(field).is_none() {
+                let cause = failure.as_ref().map_or("its space ends before it does".into(), cause);
+                unread.push((field.clone(), cause));
+            }
+        }
+        let Reader { image, mut mute_spaces } = reader;
+        match mute_spaces.pop_first() {
+            Some((_, error)) if image == Image::new() => Err(Error::Read(error)),
+            _ => Ok(Reading { image, unread }),
+        }
+    }
+}
+
+impl Reading {
+    /// A sentence for each setting that the node did not give.
+    pub fn remarks(&self) -> impl Iterator<Item = String> {
+        self.unread.iter().map(|(field, cause)| format!("cannot read {}: {cause}", field.key()))
+    }
+
+    /// Fails unless the node gave every setting.
+    pub fn check_whole(&self) -> Result<(), Error> {
+        let first = self.unread.first();
+        first.map_or(Ok(()), |(field, _)| Err(Error::Unread(self.unread.len(), field.key().into())))
+    }
+}
+
+impl Reader {
+    /// Adds what `read` gives to the image. Returns its error, if others may still succeed.
+    async fn fetch(
+        &mut self,
+        at: Location,
+        read: impl Future<Output = Result<Vec<u8>, NetError>>,
+    ) -> Result<Option<NetError>, Error> {
+        if let Some(error) = self.mute_spaces.get(&at.space) {
+            return Ok(Some(error.clone()));
+        }
+        match read.await {
+            Ok(bytes) => {
+                self.image.insert(at.space, at.address, &bytes);
+                Ok(None)
+            }
+            Err(error) if is_about_the_item(&error) => Ok(Some(error)),
+            Err(error) if is_unanswered(&error) => {
+                Ok(Some(self.mute_spaces.entry(at.space).or_insert(error).clone()))
+            }
+            Err(error) => Err(Error::Read(error)),
+        }
+    }
+}
+
+/// In its ACDI spaces, OpenLcbCLib gives a string up to its NUL and refuses the addresses after it.
+async fn read_alone(memory: &RemoteMemory, field: &Field) -> Result<Vec<u8>, NetError> {
+    let at = Location::new(field.space(), field.address());
+    match memory.read(at, field.size()).await {
+        Err(error) if is_refusal(&error) && field.kind() == Kind::String => {
+            let text = memory.read_text(at, field.size().saturating_sub(1)).await;
+            text.map(|text| [&text[..], &[0]].concat()).or(Err(error))
+        }
+        result => result,
+    }
+}

@@ -1,0 +1,58 @@
+//! Noticing that two nodes have one ID (Message Network 3.5.4).
+
+use std::collections::{BTreeSet, HashMap};
+
+use openlcb_node::message::Basic;
+use openlcb_node::{Context, EventId, Handling, Message, Mti, NodeId, Peer, Service};
+
+use super::{Client, MOST_NODES};
+use crate::Error;
+
+#[derive(Debug, Default)]
+pub(super) struct Twins {
+    /// Who has answered to each ID since the last discovery began.
+    peers: HashMap<NodeId, Peer>,
+    found: BTreeSet<NodeId>,
+}
+
+impl Client {
+    /// The IDs that two nodes have answered to, or whose node has said that it has a twin, since the
+    /// last call. A [discovery](Self::discover) brings that out, unless one of them has fallen silent.
+    pub fn take_duplicate_ids(&self) -> Result<Vec<NodeId>, Error> {
+        let take = |twins: &mut Twins| std::mem::take(&mut twins.found).into_iter().collect();
+        self.runner.with_service(self.id, take)
+    }
+}
+
+impl Twins {
+    /// A node may have changed its alias without a word since the last one.
+    pub(super) fn begin_discovery(&mut self) {
+        self.peers.clear();
+    }
+
+    fn note(&mut self, id: NodeId) {
+        if self.found.len() < MOST_NODES {
+            self.found.insert(id);
+        }
+    }
+}
+
+impl Service for Twins {
+    fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
+        let source = message.source();
+        match Basic::parse(message) {
+            Ok(Basic::InitializationComplete { id, .. }) => _ = self.peers.remove(&id),
+            Ok(Basic::VerifiedNodeId { id, .. }) if self.peers.len() < MOST_NODES => {
+                let other = self.peers.insert(id, source).filter(|&other| other != source);
+                other.inspect(|_| self.note(id));
+            }
+            _ if message.mti() == Mti::EVENT_REPORT
+                && message.payload() == EventId::DUPLICATE_NODE_ID.as_bytes() =>
+            {
+                cx.node_id(source).into_iter().for_each(|id| self.note(id));
+            }
+            _ => {}
+        }
+        Handling::Inert
+    }
+}
