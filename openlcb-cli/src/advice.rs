@@ -3,15 +3,19 @@
 use openlcb_net::{Error, Traffic};
 use openlcb_node::BrowseError;
 use openlcb_node::datagram::DatagramError;
-use openlcb_node::memory::MemoryError;
+use openlcb_node::memory::{MemoryError, error_meaning};
 use openlcb_node::message::Interruption;
 use openlcb_node::stream::StreamError;
+use openlcb_node::train::{NO_LOCOMOTIVE, NO_RAILCOM, NOT_VERIFIED};
 
 const SILENT: &str =
     "check the node's power and cables; if it is only slow, give a longer --timeout";
 const SLOW: &str = "the node is there, and may need more time: give a longer --timeout";
 const BUSY: &str = "the node stayed busy; close other tools that use it, and try again";
 const RESTARTED: &str = "if the node keeps restarting, check its power supply; then try again";
+const NO_DECODER: &str = "check that the locomotive has contact with the programming track, and that its decoder has this CV";
+const MAIN_TRACK: &str =
+    "put the locomotive on the programming track, and read from the command station's node";
 const ECHO: &str = "turn off echo or loopback in the adapter or the hub, and check that no two hubs are joined twice";
 
 /// `error`, followed by the advice that fits it. `traffic` is what the link has brought.
@@ -52,6 +56,9 @@ fn advice(error: &Error, traffic: Traffic) -> Option<&'static str> {
         Error::Memory(_, error) => match error {
             MemoryError::Datagram(DatagramError::NoAck) => Some(SILENT),
             MemoryError::Datagram(DatagramError::NoReply) => Some(SLOW),
+            MemoryError::Refused(_, NO_LOCOMOTIVE | NOT_VERIFIED) => Some(NO_DECODER),
+            MemoryError::Refused(_, NO_RAILCOM) => Some(MAIN_TRACK),
+            MemoryError::Refused(_, code) if error_meaning(*code).is_some() => None,
             MemoryError::Refused(_, code)
             | MemoryError::Datagram(DatagramError::Rejected(code)) => {
                 code.is_temporary().then_some(BUSY)

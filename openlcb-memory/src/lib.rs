@@ -78,7 +78,7 @@ pub const FIRMWARE_INCOMPATIBLE: ErrorCode = ErrorCode::new(0x1088);
 pub const FIRMWARE_INVALID: ErrorCode = ErrorCode::new(0x1089);
 
 /// The meaning of one of the codes that this protocol adds (Memory Configuration 4.3, Firmware Upgrade
-/// 6.2).
+/// 6.2), or that JMRI knows for a decoder's CVs.
 pub const fn error_meaning(code: ErrorCode) -> Option<&'static str> {
     match code {
         UNKNOWN_SPACE => Some("unknown address space"),
@@ -87,7 +87,13 @@ pub const fn error_meaning(code: ErrorCode) -> Option<&'static str> {
         FIRMWARE_CHECKSUM => Some("the firmware has failed its checksum"),
         FIRMWARE_INCOMPATIBLE => Some("the firmware is for other hardware"),
         FIRMWARE_INVALID => Some("the firmware is invalid or corrupted"),
-        _ => None,
+        _ => match code.bits() {
+            0x2031 => Some("no locomotive has answered"),
+            0x2032 => Some("the CV does not read back as it was written"),
+            0x2033 => Some("there is no RailCom to read a CV on the main track"),
+            0x2035 => Some("the programming track has a short circuit"),
+            _ => None,
+        },
     }
 }
 

@@ -51,15 +51,11 @@ pub const NOT_VERIFIED: ErrorCode = ErrorCode::new(0x2032);
 /// A CV cannot be read on the main track.
 pub const NO_RAILCOM: ErrorCode = ErrorCode::new(0x2033);
 
-/// The meaning of a code of Train Control, or of one that JMRI knows for CVs.
+/// The meaning of a code of Train Control. Those for CVs are named with the codes of Memory Configuration.
 pub const fn error_meaning(code: ErrorCode) -> Option<&'static str> {
     match code.bits() {
         0x1021 => Some("not the controller"),
         0x1032 => Some("already exists"),
-        0x2031 => Some("no locomotive has answered"),
-        0x2032 => Some("the CV does not read back as it was written"),
-        0x2033 => Some("there is no RailCom to read a CV on the main track"),
-        0x2035 => Some("the programming track has a short circuit"),
         _ => None,
     }
 }

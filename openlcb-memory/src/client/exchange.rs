@@ -7,7 +7,7 @@ use openlcb_datagram::{Ack, Datagram, DatagramError, Sender};
 use openlcb_message::{ErrorCode, MIN_TIMEOUT, Message, Peer};
 use openlcb_mti::Mti;
 
-use crate::{Command, FIRMWARE_CHECKSUM, Reply};
+use crate::{Command, Reply, error_meaning};
 
 /// A node that restarts at once acknowledges only by coming back, and some take many seconds.
 const RESTART_TIME: Duration = Duration::from_secs(15);
@@ -21,8 +21,9 @@ pub(super) struct Exchange {
     /// When the reply is overdue.
     deadline: Option<Instant>,
     pub(super) overdue: bool,
-    /// That error is called temporary, but only a new transfer can mend it.
-    has_failed_checksum: bool,
+    /// A rejection that is called temporary, but that no repetition mends: a failed checksum needs a new
+    /// transfer, and a CV needs somebody at the track.
+    verdict: Option<ErrorCode>,
     /// How long the acknowledgement may take, and then the reply.
     patience: Duration,
 }
@@ -32,14 +33,13 @@ impl Exchange {
         let sender = Sender::new(peer, command);
         let patience =
             timeout.unwrap_or(if may_restart(&command) { RESTART_TIME } else { MIN_TIMEOUT });
-        let (overdue, has_failed_checksum) = (false, false);
         Self {
             sender,
             command,
             reply: None,
             deadline: None,
-            overdue,
-            has_failed_checksum,
+            overdue: false,
+            verdict: None,
             patience,
         }
     }
@@ -52,9 +52,11 @@ impl Exchange {
     pub(super) fn handle_message(&mut self, message: &Message<&[u8]>, now: Instant) -> bool {
         if message.mti() != Mti::DATAGRAM {
             let is_answer = self.sender.handle_message(message, now);
-            self.has_failed_checksum |= is_answer
-                && message.mti() == Mti::DATAGRAM_REJECTED
-                && ErrorCode::from_prefix(message.payload()) == FIRMWARE_CHECKSUM;
+            if is_answer && message.mti() == Mti::DATAGRAM_REJECTED {
+                let code = ErrorCode::from_prefix(message.payload());
+                let is_final = code.is_temporary() && error_meaning(code).is_some();
+                self.verdict = self.verdict.or(is_final.then_some(code));
+            }
             return is_answer;
         }
         let answers = message.source() == self.sender.peer()
@@ -100,8 +102,8 @@ impl Exchange {
 
     /// The reply, or `None` for a command that has none, once the exchange is over.
     pub(super) fn outcome(&self) -> Option<Result<Option<Datagram>, DatagramError>> {
-        if self.has_failed_checksum {
-            return Some(Err(DatagramError::Rejected(FIRMWARE_CHECKSUM)));
+        if let Some(code) = self.verdict {
+            return Some(Err(DatagramError::Rejected(code)));
         }
         let acknowledged = self.sender.outcome()?;
         match (acknowledged, self.reply) {

@@ -14,7 +14,7 @@ mod snip;
 mod stream;
 mod train;
 
-use openlcb_memory::{FIRMWARE_CHECKSUM, FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID, error_meaning};
+use openlcb_memory::{FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID, error_meaning};
 use openlcb_message::{ErrorCode, Message};
 use openlcb_mti::Mti;
 
@@ -53,10 +53,11 @@ impl<'a> Fields<'a> {
     }
 
     fn push_error(&mut self, code: ErrorCode) {
-        // A bootloader gives these in any kind of refusal, and no other protocol has them.
-        let of_firmware =
-            [FIRMWARE_CHECKSUM, FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID].contains(&code);
-        let meaning = if of_firmware { error_meaning(code) } else { None };
+        // A bootloader or a programming track gives these in any kind of refusal, and no other protocol
+        // has them.
+        let is_unique =
+            code.is_temporary() || [FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID].contains(&code);
+        let meaning = if is_unique { error_meaning(code) } else { None };
         self.push_error_as(code, meaning.or(openlcb_train::error_meaning(code)).or(code.meaning()));
     }
 
