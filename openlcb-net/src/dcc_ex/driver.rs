@@ -66,6 +66,11 @@ impl Driver {
         Ok(())
     }
 
+    /// Whether a slot is about to be freed.
+    pub(crate) fn is_releasing(&self) -> bool {
+        lock(&self.shared.session).is_releasing()
+    }
+
     /// Cancelling the call loses nothing.
     pub(crate) async fn next_event(&self) -> Event {
         self.shared.until(Session::poll_event).await

@@ -150,6 +150,11 @@ impl Runner {
         .await
     }
 
+    /// Collects what the nodes have to send, as far as the wire has room.
+    pub(crate) fn pump(&self) {
+        self.change(State::pump);
+    }
+
     pub(crate) fn check_link(&self) -> Result<(), Error> {
         lock(&self.shared().state).down.clone().map_or(Ok(()), Err)
     }

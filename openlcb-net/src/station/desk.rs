@@ -13,7 +13,7 @@ use openlcb_node::train::{CV_SPACE, IS_PROGRAMMING_TRACK};
 use openlcb_node::{ErrorCode, EventId, Events};
 
 use super::track::{CVS, CvJob, Track};
-use crate::dcc_ex::Command;
+use crate::dcc_ex::{Command, Status};
 
 /// The tag of the programming track's jobs. Those of a locomotive have its address.
 pub(super) const PROGRAMMING: u64 = 0;
@@ -59,6 +59,20 @@ impl Desk {
     pub(super) fn emergencies(&self) -> Vec<EventId> {
         let all = [(self.is_all_stopped, EMERGENCY_STOP), (self.is_all_off, EMERGENCY_OFF)];
         all.into_iter().filter_map(|(holds, event)| holds.then_some(event)).collect()
+    }
+
+    /// After an outage, the network and the track may differ. An emergency on either side holds.
+    pub(super) fn agree_with(&mut self, status: Status) {
+        for (of_network, of_track, event, command) in [
+            (self.is_all_off, !status.power, EMERGENCY_OFF, Command::Power(false)),
+            (self.is_all_stopped, status.paused, EMERGENCY_STOP, Command::Pause),
+        ] {
+            match (of_network, of_track) {
+                (true, false) => _ = self.track.send(command),
+                (false, true) => self.tell(event),
+                _ => {}
+            }
+        }
     }
 
     pub(super) fn take_reboot(&mut self) -> bool {

@@ -2,6 +2,7 @@
 
 mod desk;
 mod locomotive;
+mod reports;
 mod shed;
 mod track;
 
@@ -17,6 +18,7 @@ use openlcb_node::{
 use tokio::time::{MissedTickBehavior, interval};
 
 use self::desk::DeskEvents;
+use self::locomotive::is_driven_by_network;
 use self::shed::{MOST_TRAINS, Shed};
 use self::track::Track;
 use crate::dcc_ex::{Command, Driver};
@@ -117,7 +119,7 @@ impl Station {
     }
 
     /// Runs the trains on `runner`, which has the station's [node](Self::node) `id`, until its link has
-    /// ended for good. When the call ends or is dropped, it stops every train: await
+    /// ended for good. When the call ends or is dropped, it stops and removes every train: await
     /// [`flush`](Self::flush) before the program ends.
     pub async fn run(&self, runner: &Runner, id: NodeId) -> Result<Infallible, Error> {
         let mut shed = Shed::new(runner, id, self.track.clone(), self.heartbeat);
@@ -134,7 +136,7 @@ impl Station {
                     Err(Error::LinkDown(_)) => {
                         // No heartbeat runs without the link.
                         tracing::warn!("the network is lost, so the trains that its throttles drive are stopped");
-                        shed.stop(|locomotive| locomotive.is_driven_by_network);
+                        shed.stop(is_driven_by_network);
                         is_up = false;
                     }
                     Err(error) => return Err(error),

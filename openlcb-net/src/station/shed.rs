@@ -1,32 +1,31 @@
-//! A running station's trains, and what the track tells of them.
+//! A running station's trains.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use openlcb_node::event::well_known::{
-    CLEAR_EMERGENCY_OFF, CLEAR_EMERGENCY_STOP, EMERGENCY_OFF, EMERGENCY_STOP,
-};
 use openlcb_node::snip::{self, Field};
 use openlcb_node::train::dcc::Address;
-use openlcb_node::train::{Direction, Operation, Search, Speed, fdi};
+use openlcb_node::train::{Operation, Search, State, fdi};
 use openlcb_node::{Acdi, Growing, Memory, Node, NodeId, Snip, Train};
 
-use super::desk::{Desk, DeskEvents, PROGRAMMING};
+use super::Allocator;
+use super::desk::{Desk, DeskEvents};
 use super::locomotive::{HostTrain, Locomotive};
-use super::track::{CvJob, Track};
-use crate::dcc_ex::{self, Command, Event};
+use super::track::Track;
 use crate::{Error, Runner};
 
 /// Half of the aliases that a segment has.
 pub(super) const MOST_TRAINS: usize = 2000;
 
-/// Dropping it stops every train.
+/// Dropping it stops every train, and takes it off the network.
 pub(super) struct Shed<'a> {
-    runner: &'a Runner,
+    pub(super) runner: &'a Runner,
     station: NodeId,
-    track: Track,
+    pub(super) track: Track,
     heartbeat: Option<Duration>,
-    trains: BTreeSet<Address>,
+    pub(super) trains: BTreeSet<Address>,
+    /// What other throttles have done to locomotives that have no node here yet.
+    awaited: BTreeMap<Address, State>,
     /// Why the track is out of reach.
     pub(super) loss: Option<String>,
 }
@@ -38,7 +37,8 @@ impl<'a> Shed<'a> {
         track: Track,
         heartbeat: Option<Duration>,
     ) -> Self {
-        Self { runner, station, track, heartbeat, trains: BTreeSet::new(), loss: None }
+        let (trains, awaited) = Default::default();
+        Self { runner, station, track, heartbeat, trains, awaited, loss: None }
     }
 
     /// Creates a train unless it is there, and has it answer `search`.
@@ -50,6 +50,13 @@ impl<'a> Shed<'a> {
             tracing::warn!("there is no train {address}: a station has at most {MOST_TRAINS}");
         } else if let Err(error) = self.add(address) {
             tracing::warn!("there is no train {address}: {error}");
+        }
+        if let Some(state) = self.awaited.remove(&address) {
+            let stop = state.is_emergency().then_some(Operation::EmergencyStop);
+            let functions = state.functions().map(|(number, on)| Operation::Function(number, on));
+            for operation in functions.chain([Operation::Speed(state.speed())]).chain(stop) {
+                self.show(address, operation);
+            }
         }
         search.and_then(|search| self.with(address, |train| train.answer(search)));
     }
@@ -80,114 +87,50 @@ impl<'a> Shed<'a> {
     }
 
     /// Stops trains at once, also those that have speed zero and may be rolling out.
-    pub(super) fn stop(&self, is_wanted: impl Fn(&Locomotive) -> bool) {
+    pub(super) fn stop(&self, is_wanted: impl Fn(&HostTrain) -> bool) {
         for &address in &self.trains {
             self.with(address, |train| {
                 let may_move = train.handler().has_slot || !train.state().speed().is_stopped();
-                if may_move && is_wanted(train.handler()) {
+                if may_move && is_wanted(train) {
                     train.operate(Operation::EmergencyStop);
                 }
             });
         }
     }
 
-    pub(super) fn handle_track(&mut self, event: Event) -> Result<(), Error> {
-        match event {
-            Event::Speed { address, speed, forward } => {
-                let direction = if forward { Direction::Forward } else { Direction::Reverse };
-                let operation = match speed {
-                    dcc_ex::Speed::Step(step) => {
-                        Operation::Speed(Speed::from_step(step, direction))
-                    }
-                    dcc_ex::Speed::EmergencyStop => Operation::EmergencyStop,
-                };
-                self.mirror(address, operation);
-            }
-            Event::Function { address, number, on } => {
-                self.mirror(address, Operation::Function(number.into(), on.into()));
-            }
-            Event::Power(on) => {
-                self.desk(|it| it.tell(if on { CLEAR_EMERGENCY_OFF } else { EMERGENCY_OFF }))?
-            }
-            Event::Paused(is) => {
-                self.desk(|it| it.tell(if is { EMERGENCY_STOP } else { CLEAR_EMERGENCY_STOP }))?
-            }
-            Event::Cv { tag: PROGRAMMING, result } => {
-                self.desk(|it| it.cv = CvJob::Done(result))?
-            }
-            Event::Cv { tag, result } => {
-                let done = |train: &mut HostTrain| train.handler_mut().cv = CvJob::Done(result);
-                Address::new(tag as u16).and_then(|address| self.with(address, done));
-            }
-            Event::Refused(command) => self.handle_refusal(command),
-            Event::Lost(cause) => {
-                self.loss = Some(cause);
-                self.tell_loss();
-                self.stop(|_| true);
-            }
-            Event::Regained(_) => {
-                self.loss = None;
-                tracing::warn!("the track is back, and its trains are stopped");
-                // The speeds that throttles have set meanwhile were not sent.
-                self.stop(|_| true);
-            }
-        }
-        Ok(())
-    }
-
-    pub(super) fn tell_loss(&self) {
-        let cause = self.loss.as_deref().unwrap_or_default();
-        tracing::error!(
-            "THE TRACK IS LOST ({cause}): trains may be running, and no throttle here can stop them"
-        );
-    }
-
     /// Shows the network what another throttle has done.
-    fn mirror(&mut self, number: u16, operation: Operation) {
-        let Some(address) = Address::new(number) else { return };
-        self.create(address, None);
+    pub(super) fn mirror(&mut self, number: u16, operation: Operation) -> Result<(), Error> {
+        let Some(address) = Address::new(number) else { return Ok(()) };
+        if self.trains.contains(&address) {
+            self.show(address, operation);
+            return Ok(());
+        }
+        // Another node may be that train, so the network is asked first.
+        self.awaited.entry(address).or_default().apply(operation);
+        self.runner.with_service(self.station, |it: &mut Allocator| it.request(address))
+    }
+
+    fn show(&self, address: Address, operation: Operation) {
         self.with(address, |train| {
-            (train.handler_mut().is_mirroring, train.handler_mut().has_slot) = (true, true);
+            let locomotive = train.handler_mut();
+            (locomotive.is_mirroring, locomotive.has_slot) = (true, true);
+            if let Operation::Speed(speed) = operation {
+                locomotive.foreign_speed = Some(speed);
+            }
             train.operate(operation);
             train.handler_mut().is_mirroring = false;
         });
     }
 
-    /// Every slot is taken, so a train that stands without a throttle gives up its own.
-    fn handle_refusal(&mut self, command: Command) {
-        let (Command::Speed { address, .. } | Command::Function { address, .. }) = command else {
-            return tracing::warn!("DCC-EX has refused {command}");
-        };
-        let Some(address) = Address::new(address) else { return };
-        self.with(address, |train| train.handler_mut().has_slot = false);
-        let gives_way = |train: &mut HostTrain| {
-            let is_idle = train.state().speed().is_stopped() && train.controller().is_none();
-            is_idle && std::mem::take(&mut train.handler_mut().has_slot)
-        };
-        let idle = self.trains.iter().find(|&&other| self.with(other, gives_way) == Some(true));
-        match idle {
-            Some(idle) => _ = self.track.send(Command::Release { address: idle.number() }),
-            None => {
-                tracing::warn!("DCC-EX has no slot for train {address}; stop and release another")
-            }
-        }
-        self.with(address, |train| match (idle, command) {
-            (None, _) => train.operate(Operation::EmergencyStop),
-            (_, Command::Function { number, .. }) => {
-                train.operate(Operation::Function(
-                    number.into(),
-                    train.state().function(number.into()),
-                ));
-            }
-            _ => train.operate(Operation::Speed(train.state().speed())),
-        });
-    }
-
-    fn with<T>(&self, address: Address, act: impl FnOnce(&mut HostTrain) -> T) -> Option<T> {
+    pub(super) fn with<T>(
+        &self,
+        address: Address,
+        act: impl FnOnce(&mut HostTrain) -> T,
+    ) -> Option<T> {
         self.runner.with_service(address.node_id(), act).ok()
     }
 
-    fn desk<T>(&self, act: impl FnOnce(&mut Desk) -> T) -> Result<T, Error> {
+    pub(super) fn desk<T>(&self, act: impl FnOnce(&mut Desk) -> T) -> Result<T, Error> {
         self.runner.with_service(self.station, |events: &mut DeskEvents| act(events.handler_mut()))
     }
 }
@@ -195,9 +138,8 @@ impl<'a> Shed<'a> {
 impl Drop for Shed<'_> {
     fn drop(&mut self) {
         self.stop(|_| true);
-        // A runner that was shut down has no trains left to stop.
-        if self.trains.iter().any(|&address| self.with(address, |_| ()).is_none()) {
-            self.track.send(Command::Pause);
-        }
+        // The throttles hear of the stop, and none can undo it.
+        self.runner.pump();
+        self.trains.iter().for_each(|address| _ = self.runner.remove(address.node_id()));
     }
 }

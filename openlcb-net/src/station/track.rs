@@ -52,6 +52,10 @@ impl Track {
         result.is_ok()
     }
 
+    pub(super) fn is_releasing(&self) -> bool {
+        self.0.as_ref().is_some_and(|driver| driver.is_releasing())
+    }
+
     pub(super) async fn next_event(&self) -> Event {
         match &self.0 {
             Some(driver) => driver.next_event().await,

@@ -123,6 +123,10 @@ impl Session {
         sent.count() + self.queue.iter().filter(|&command| !self.is_held(command)).count()
     }
 
+    pub(crate) fn is_releasing(&self) -> bool {
+        under_way(&self.flights, &self.queue).any(|it| matches!(it, Command::Release { .. }))
+    }
+
     /// How many commands all outages have cost.
     pub(crate) fn dropped(&self) -> u64 {
         self.dropped
