@@ -11,7 +11,7 @@ pub(super) fn read_command(message: &Message<&[u8]>, fields: &mut Fields<'_>) ->
     let mut name = |name| fields.push("command", Value::Name(name));
     match command {
         Command::Operate(operation) | Command::Forwarded(operation) => {
-            push_operation(operation, fields);
+            push_operation(operation, message.payload(), fields);
             if matches!(command, Command::Forwarded(_)) {
                 fields.push("forwarded", Value::Bool(true));
             }
@@ -102,15 +102,21 @@ pub(super) fn read_reply(message: &Message<&[u8]>, fields: &mut Fields<'_>) -> b
     true
 }
 
-fn push_operation(operation: Operation, fields: &mut Fields<'_>) {
-    match operation {
-        Operation::Speed(speed) => {
+fn push_operation(operation: Operation, payload: &[u8], fields: &mut Fields<'_>) {
+    match (operation, payload) {
+        (Operation::Speed(speed), _) => {
             fields.push("command", Value::Name("Set Speed"));
             push_speed(speed, fields);
         }
-        Operation::Function(number, value) => {
+        (Operation::Function(number, value), _) => {
             fields.push("command", Value::Name("Set Function"));
             push_function(number, value, fields);
+        }
+        // A speed that is infinite or not a number.
+        (_, &[0x00 | 0x80, high, low, ..]) => {
+            fields.push("command", Value::Name("Set Speed"));
+            fields.push("float16", Value::Hex(u16::from_be_bytes([high, low]).into(), 4));
+            fields.push("emergency_stop", Value::Bool(true));
         }
         _ => fields.push("command", Value::Name("Emergency Stop")),
     }
@@ -119,7 +125,8 @@ fn push_operation(operation: Operation, fields: &mut Fields<'_>) {
 /// The bits are there because a step is rounded.
 fn push_speed(speed: Speed, fields: &mut Fields<'_>) {
     fields.push("speed_step", Value::Number(speed.step().into()));
-    fields.push("forward", Value::Bool(speed.direction() == Direction::Forward));
+    let direction = if speed.direction() == Direction::Forward { "forward" } else { "reverse" };
+    fields.push("direction", Value::Name(direction));
     fields.push("float16", Value::Hex(speed.to_bits().into(), 4));
 }
 
