@@ -1,12 +1,17 @@
 //! The built-in layout of `--sim`.
 
+use std::time::Duration;
+
 use openlcb_net::{Runner, Station, Wire};
 use openlcb_node::time::{ClockId, ClockSettings};
+use openlcb_node::train::dcc::Address;
 use openlcb_node::{BoxedNode, NodeId};
 use openlcb_snip::{Field, Info};
+use tokio::task::JoinSet;
 use tracing::instrument::WithSubscriber;
 use tracing::subscriber::NoSubscriber;
 
+use crate::UsageError;
 use crate::board::{self, Keeping, State, Store};
 
 /// The model, name and description of each kind of board.
@@ -35,6 +40,7 @@ pub(crate) struct SimArgs {
 /// Keeps the built-in layout running.
 pub(crate) struct Layout {
     _runner: Runner,
+    _station: Option<JoinSet<()>>,
 }
 
 impl SimArgs {
@@ -43,10 +49,16 @@ impl SimArgs {
     }
 
     /// Starts the layout if it was asked for, and returns the wire to it.
-    pub(crate) fn start(self) -> anyhow::Result<Option<(Wire, Layout)>> {
-        let Some(count) = self.sim else { return Ok(None) };
+    pub(crate) async fn start(self) -> anyhow::Result<Option<(Wire, Layout)>> {
+        let Some(count) = self.sim else {
+            // Clap excuses a required option when another link rules it out.
+            let misuse = UsageError("--sim-clock and --sim-station need --sim".into());
+            return if self.sim_clock || self.sim_station { Err(misuse.into()) } else { Ok(None) };
+        };
         let (near, far) = Wire::pair();
         let runner = Runner::spawn(far);
+        // It comes first, since nobody reads the wire yet and the boards could fill it.
+        let station = if self.sim_station { Some(start_station(&runner).await?) } else { None };
         for (number, [model, name, description]) in (1..=count).zip(BOARDS.into_iter().cycle()) {
             let mut info = info(model);
             match usize::from(number).div_ceil(BOARDS.len()) {
@@ -66,24 +78,27 @@ impl SimArgs {
         if self.sim_clock {
             runner.add(clock()?)?;
         }
-        if self.sim_station {
-            start_station(runner.clone())?;
-        }
-        Ok(Some((near, Layout { _runner: runner })))
+        Ok(Some((near, Layout { _runner: runner, _station: station })))
     }
 }
 
-fn start_station(runner: Runner) -> anyhow::Result<()> {
+/// Returns when its trains are on the network. It runs until the set is dropped.
+async fn start_station(runner: &Runner) -> anyhow::Result<JoinSet<()>> {
     let mut info = info("Command station");
     info.set(Field::UserName, "Command station")?;
     let id = NodeId::new([0x02, 0x01, 0x0D, 0x51, 0xFC, 0x02]);
-    let station = Station::new().with_train("3".parse()?).with_train("1234".parse()?);
+    let trains: [Address; 2] = ["3".parse()?, "1234".parse()?];
+    let station = trains.into_iter().fold(Station::new(), Station::with_train);
     runner.add(station.node(id, info))?;
-    // It ends with the link.
-    tokio::spawn(
-        async move { station.run(&runner, id).await }.with_subscriber(NoSubscriber::new()),
-    );
-    Ok(())
+    let (mut task, its_runner) = (JoinSet::new(), runner.clone());
+    let run = async move { _ = station.run(&its_runner, id).await };
+    task.spawn(run.with_subscriber(NoSubscriber::new()));
+    for train in trains.map(Address::node_id) {
+        while !runner.with_node(train, |node| node.is_initialized()).unwrap_or(false) {
+            tokio::time::sleep(Duration::from_millis(5)).await;
+        }
+    }
+    Ok(task)
 }
 
 fn clock() -> anyhow::Result<BoxedNode> {

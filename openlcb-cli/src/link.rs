@@ -47,7 +47,7 @@ impl LinkArgs {
     /// Opens the link.
     pub(crate) async fn wire(&self) -> anyhow::Result<(Wire, Source)> {
         let link = self.link()?;
-        if let Some((wire, layout)) = self.sim.start()? {
+        if let Some((wire, layout)) = self.sim.start().await? {
             return Ok((wire, Source::Layout(layout)));
         }
         let Link { endpoint, advice } = link.ok_or_else(|| UsageError(NO_LINK.into()))?;
@@ -65,7 +65,7 @@ impl LinkArgs {
     /// A runner that reconnects. Wait for it with [`despite_outages`].
     pub(crate) async fn lasting_runner(&self) -> anyhow::Result<(Runner, Option<Layout>)> {
         let link = self.link()?;
-        if let Some((wire, layout)) = self.sim.start()? {
+        if let Some((wire, layout)) = self.sim.start().await? {
             return Ok((Runner::spawn(wire), Some(layout)));
         }
         let Link { endpoint, advice } = link.ok_or_else(|| UsageError(NO_LINK.into()))?;

@@ -112,7 +112,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
             () = &mut stop => return Ok(()),
         }
     }
-    let _layout = sim.start()?.map(|(wire, layout)| {
+    let _layout = sim.start().await?.map(|(wire, layout)| {
         hub.attach(wire);
         layout
     });

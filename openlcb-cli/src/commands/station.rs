@@ -9,6 +9,7 @@ use openlcb_snip::Field;
 
 use crate::link::{IdArgs, LinkArgs};
 use crate::resident::{announce, serve};
+use crate::stop::hangup;
 use crate::{UsageError, layout};
 
 const EXAMPLES: &str = "Examples:
@@ -66,13 +67,17 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         } else if !station.has_power() {
             tracing::warn!(
                 "the track has no power; give --power, press a throttle's power button, or run \
-                 `olcb event send 01.00.00.00.00.00.FF.FE`"
+                 `olcb event send clear-emergency-off` on this network"
             );
         }
         let Err(error) = station.run(runner, id).await;
         Err(error.into())
     });
-    let served = served.await;
+    let hangup = hangup()?;
+    let served = tokio::select! {
+        served = served => served,
+        () = hangup => Ok(()),
+    };
     station.flush().await?;
     served
 }

@@ -2,7 +2,7 @@
 
 use std::future::pending;
 use std::io::{self, Write};
-use std::pin::Pin;
+use std::pin::{Pin, pin};
 
 use anyhow::{Context, bail};
 use crossterm::event::{self, Event, KeyCode, KeyEventKind, KeyModifiers};
@@ -13,6 +13,7 @@ use openlcb_node::train::{Operation, Speed, State};
 use tokio::sync::mpsc;
 
 use crate::commands::trains::{functions, motion};
+use crate::stop::hangup;
 use crate::tool::Tool;
 
 const KEYS: &str = "up/down or +/-: speed   page up/down: by 10   s: stop   space: EMERGENCY STOP\n\
@@ -29,6 +30,7 @@ impl Drop for RawMode {
 }
 
 pub(super) async fn run(tool: &Tool, train: RemoteTrain) -> anyhow::Result<()> {
+    let mut hangup = pin!(hangup()?);
     let mut watched = tool.train(train.id(), Grip::Follow).await?;
     let mut state = watched.state().await?;
     writeln!(io::stdout(), "{KEYS}")?;
@@ -44,6 +46,7 @@ pub(super) async fn run(tool: &Tool, train: RemoteTrain) -> anyhow::Result<()> {
                 sending = Box::pin(pending());
                 sent?;
             }
+            () = &mut hangup => break,
             key = keys.recv() => {
                 let Some(key) = key.filter(|&key| !matches!(key, KeyCode::Char('q') | KeyCode::Esc)) else { break };
                 if let Some(operation) = operation(key, &state) {
