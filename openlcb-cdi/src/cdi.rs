@@ -3,7 +3,7 @@
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use crate::{Field, Omission, Span, backup, plan, xml};
+use crate::{Field, Link, Omission, Span, backup, plan, xml};
 
 /// What a node can be configured with: its fields in document order, with every group expanded.
 #[derive(Clone, Debug)]
@@ -165,6 +165,7 @@ pub struct Identification {
     pub(crate) model: String,
     pub(crate) hardware_version: String,
     pub(crate) software_version: String,
+    pub(crate) link: Option<Link>,
 }
 
 impl Identification {
@@ -186,5 +187,10 @@ impl Identification {
     /// The version of the firmware.
     pub fn software_version(&self) -> &str {
         &self.software_version
+    }
+
+    /// Where the maker says more, as in a manual.
+    pub fn link(&self) -> Option<&Link> {
+        self.link.as_ref()
     }
 }

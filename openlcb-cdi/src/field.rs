@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use core::iter;
 
 use crate::variable::Variable;
-use crate::{Group, Kind, Relation, Value, ValueError};
+use crate::{Button, Group, Hint, Kind, Relation, Value, ValueError};
 
 /// One row of a [`Cdi`](crate::Cdi).
 #[derive(Clone, Debug)]
@@ -90,6 +90,16 @@ impl Field {
     /// The choices. If there are any, no other value may be written.
     pub fn map(&self) -> &[Relation] {
         &self.variable.map
+    }
+
+    /// The control that the maker suggests.
+    pub fn hint(&self) -> Option<Hint> {
+        self.variable.hint
+    }
+
+    /// The button of an action, if the CDI says what it writes.
+    pub fn button(&self) -> Option<&Button> {
+        self.variable.button.as_ref()
     }
 
     /// What the map calls `value`.

@@ -5,6 +5,8 @@ use alloc::string::String;
 use alloc::sync::Arc;
 use alloc::vec::Vec;
 
+use crate::Link;
+
 /// A segment, or one repetition of a group (CDI 5.1.3, 5.1.4.1).
 #[derive(Debug)]
 pub struct Group {
@@ -21,6 +23,8 @@ pub(crate) struct Heading {
     pub(crate) repnames: Vec<String>,
     pub(crate) replication: u32,
     pub(crate) read_only: bool,
+    pub(crate) is_hidden: bool,
+    pub(crate) link: Option<Link>,
 }
 
 impl Group {
@@ -32,6 +36,16 @@ impl Group {
     /// The description on one line, or nothing.
     pub fn description(&self) -> &str {
         &self.heading.description
+    }
+
+    /// Where the maker says more about it.
+    pub fn link(&self) -> Option<&Link> {
+        self.heading.link.as_ref()
+    }
+
+    /// Whether the maker suggests that a form start with it folded away.
+    pub fn is_hidden(&self) -> bool {
+        self.heading.is_hidden
     }
 
     /// Which repetition this is, from 0 as in keys, if the group is repeated.

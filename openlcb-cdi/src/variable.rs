@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use openlcb_core::EventId;
 
 use crate::encoding::until_nul;
-use crate::{Float, Kind, Value, ValueError};
+use crate::{Button, Float, Hint, Kind, Value, ValueError};
 
 /// One entry of a field's map: a permitted value, and what people call it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,6 +42,8 @@ pub(crate) struct Variable {
     pub(crate) map: Vec<Relation>,
     /// Places in `map`, by [`Variable::bytes`]. A search would let a long map stall a restore.
     pub(crate) map_index: BTreeMap<Vec<u8>, usize>,
+    pub(crate) hint: Option<Hint>,
+    pub(crate) button: Option<Button>,
 }
 
 impl Variable {

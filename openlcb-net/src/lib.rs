@@ -51,7 +51,7 @@ mod wire;
 
 pub use openlcb_node as node;
 
-pub use client::{Client, ClientBuilder, NodeSummary, UpgradeStep, Upgraded};
+pub use client::{Client, ClientBuilder, News, NodeSummary, UpgradeStep, Upgraded};
 pub use clocks::RemoteClock;
 pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;
@@ -63,7 +63,7 @@ pub use mdns::Advertisement;
 pub use memory::RemoteMemory;
 pub use native::NativeCodec;
 pub use router::{Filter, PortId, Router};
-pub use runner::{Runner, random_node_id};
+pub use runner::{Feed, Passed, Runner, random_node_id};
 pub use station::Station;
 pub use stream::{StreamListener, StreamReader, StreamWriter};
 pub use trains::RemoteTrain;

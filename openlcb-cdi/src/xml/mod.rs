@@ -2,6 +2,7 @@
 
 mod expand;
 mod functions;
+mod hints;
 mod outline;
 mod source;
 mod variable;
@@ -55,6 +56,7 @@ pub(crate) fn read(text: &str) -> Result<Contents, CdiError> {
         model: prose(node, "model"),
         hardware_version: prose(node, "hardwareVersion"),
         software_version: prose(node, "softwareVersion"),
+        link: hints::link(node),
     });
     let (fields, omissions) = expand::fields(&document, &outline::segments(root)?)?;
     Ok(Contents {

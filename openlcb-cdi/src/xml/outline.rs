@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 
 use roxmltree::Node;
 
-use super::{LARGEST, child, number, own_text, prose, variable};
+use super::{LARGEST, child, hints, number, own_text, prose, variable};
 use crate::group::Heading;
 use crate::variable::Variable;
 use crate::{Cdi, CdiError};
@@ -95,6 +95,8 @@ fn group(node: Node<'_, '_>, replication: u32) -> Result<Content, CdiError> {
         description: prose(node, "description"),
         repnames: repnames.map(|node| own_text(node).replace(['\n', '\t'], " ")).collect(),
         replication,
+        is_hidden: hints::is_hidden(node),
+        link: hints::link(node),
         read_only: child(node, "hints").and_then(|hints| child(hints, "readOnly")).is_some(),
     };
     Ok(Content::Group(Arc::new(heading), items))

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use roxmltree::Node;
 
-use super::{LARGEST, child, number, own_text, prose};
+use super::{LARGEST, child, hints, number, own_text, prose};
 use crate::variable::{Variable, integer};
 use crate::{CdiError, Float, Kind, Relation, Value};
 
@@ -42,6 +42,8 @@ pub(super) fn read(node: Node<'_, '_>) -> Result<Option<Variable>, CdiError> {
         default: None,
         map: Vec::new(),
         map_index: BTreeMap::new(),
+        hint: None,
+        button: None,
     };
     variable.default = value(&variable, node, "default");
     let relations = child(node, "map").into_iter().flat_map(|map| map.children());
@@ -51,6 +53,8 @@ pub(super) fn read(node: Node<'_, '_>) -> Result<Option<Variable>, CdiError> {
             variable.map.push(Relation { value, label: prose(relation, "value") });
         }
     }
+    (variable.hint, variable.button) =
+        (hints::hint(node, &variable), hints::button(node, &variable));
     Ok(Some(variable))
 }
 

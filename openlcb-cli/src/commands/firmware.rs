@@ -59,7 +59,7 @@ after => format!("runs {after}"),
         Ok(())
     };
     args.client.run_despite_outages(work).await.map_err(|error| match *reached.borrow() {
-        Some((id, step)) => anyhow!("{error:#}\n{}", state(id, step)),
+        Some((id, step)) => anyhow!("{error:#}. {}", state(id, step)),
         None => error,
     })
 }

@@ -21,6 +21,7 @@ mod station;
 mod stream;
 mod train;
 mod trains;
+mod web;
 
 use crate::stop::stop_signal;
 
@@ -35,6 +36,7 @@ pub(crate) enum Command {
     Events(events::Args),
     Config(config::Args),
     Layout(layout::Args),
+    Web(web::Args),
     Cdi(cdi::Args),
     Memory(memory::Args),
     Restart(restart::Args),
@@ -51,8 +53,10 @@ pub(crate) enum Command {
 
 impl Command {
     pub(crate) const fn keeps_running(&self) -> bool {
-        matches!(self, Self::Node(_) | Self::Station(_) | Self::Monitor(_) | Self::Hub(_))
-            || matches!(self, Self::Clock(args) if args.keeps_running())
+        matches!(
+            self,
+            Self::Node(_) | Self::Station(_) | Self::Monitor(_) | Self::Hub(_) | Self::Web(_)
+        ) || matches!(self, Self::Clock(args) if args.keeps_running())
     }
     pub(crate) async fn run(self) -> anyhow::Result<()> {
         match self {
@@ -65,6 +69,7 @@ impl Command {
             Self::Events(args) => events::run(args).await,
             Self::Config(args) => config::run(args).await,
             Self::Layout(args) => layout::run(args).await,
+            Self::Web(args) => web::run(args).await,
             Self::Cdi(args) => cdi::run(args).await,
             Self::Memory(args) => memory::run(args).await,
             Self::Restart(args) => restart::run(args).await,

@@ -1,5 +1,6 @@
 //! One node's settings, over the network.
 
+mod action;
 mod plan;
 mod read;
 mod write;

@@ -3,8 +3,11 @@
 use std::time::Duration;
 
 use openlcb_node::snip::{self, Info};
-use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams, Throttle};
+use openlcb_node::{
+    Acdi, Browser, Growing, Memory, MemoryClient, Node, NodeId, Snip, Streams, Throttle,
+};
 
+use super::news::Newsroom;
 use super::restarts::Restarts;
 use super::twins::Twins;
 use super::{Client, HostBrowser};
@@ -21,6 +24,7 @@ pub struct ClientBuilder {
     usual_id: Option<NodeId>,
     info: Info,
     timeout: Option<Duration>,
+    is_resident: bool,
 }
 
 impl Default for ClientBuilder {
@@ -30,7 +34,7 @@ impl Default for ClientBuilder {
             model: "Client",
             software_version: env!("CARGO_PKG_VERSION"),
         };
-        Self { id: None, usual_id: None, info, timeout: None }
+        Self { id: None, usual_id: None, info, timeout: None, is_resident: false }
     }
 }
 
@@ -58,22 +62,34 @@ impl ClientBuilder {
         Self { timeout: Some(timeout), ..self }
     }
 
+    /// Has the client obey Reboot, and let other tools change its names until it ends. That is expected of a
+    /// node that stays on the network.
+    pub fn resident(self) -> Self {
+        Self { is_resident: true, ..self }
+    }
+
     /// Adds the client's node to `runner`, and waits until it is on the network.
     pub async fn join(self, runner: &Runner) -> Result<Client, Error> {
         let node = |id| {
             let mut browser: HostBrowser = Browser::with_capacity();
             self.timeout.inspect(|&timeout| browser.set_timeout(timeout));
             browser.insist();
-            Node::with_capacity::<Growing<256>>(id)
-                .with(Snip::with_capacity::<Growing<256>>(self.info.clone()))
+            let snip = Snip::with_capacity::<Growing<256>>(self.info.clone());
+            let node = Node::with_capacity::<Growing<256>>(id)
                 .with(browser)
                 .with(Restarts::default())
                 .with(Twins::default())
+                .with(Newsroom::default())
                 .with(crate::events::service())
                 .with(crate::clocks::Clocks::default())
                 .with::<HostThrottle>(Throttle::with_capacity())
                 .with::<HostMemory>(MemoryClient::with_capacity(Jobs::default()))
-                .with::<HostStreams>(Streams::with_capacity(Pipes::default()))
+                .with::<HostStreams>(Streams::with_capacity(Pipes::default()));
+            if self.is_resident {
+                node.with(Acdi::new(snip)).with(Memory::with_capacity::<Growing<256>>()).boxed()
+            } else {
+                node.with(snip).boxed()
+            }
         };
         let id = match self.id {
             Some(id) => runner.join(Some(id), node).await?,

@@ -1,6 +1,7 @@
 //! A node for a tool.
 
 mod builder;
+mod news;
 mod restarts;
 mod summary;
 mod twins;
@@ -14,6 +15,7 @@ use openlcb_node::snip::Collector;
 use openlcb_node::{BoxedNode, BrowseError, Browser, Growing, NodeId, Peer, Protocols};
 
 pub use self::builder::ClientBuilder;
+pub use self::news::News;
 pub use self::summary::NodeSummary;
 use self::summary::Survey;
 use self::twins::Twins;

@@ -2,7 +2,7 @@
 
 use std::io;
 
-use bytes::BytesMut;
+use bytes::{Bytes, BytesMut};
 use openlcb_node::can::Position;
 use openlcb_node::message::can::Fragment;
 use openlcb_node::{
@@ -11,6 +11,7 @@ use openlcb_node::{
 use tokio_util::codec::Decoder;
 
 use super::echo::{Echo, Login};
+use super::{Outlet, Passed};
 use crate::wire::is_last_check;
 use crate::{GridConnectCodec, NativeCodec, Traffic, Wire};
 
@@ -110,16 +111,19 @@ impl Link {
         &mut self,
         input: &mut BytesMut,
         echo: &mut Echo,
+        tap: &Outlet<Passed>,
         now: Instant,
     ) -> io::Result<bool> {
         let login = match self {
             Self::Can(link, codec) => {
                 let Some(frame) = codec.decode(input)? else { return Ok(false) };
+                tap.put(|| Passed::Frame(frame));
                 link.handle_frame(&frame, now);
                 Login::of_frame(&frame)
             }
             Self::Native(link, codec) => {
                 let Some(message) = codec.decode(input)? else { return Ok(false) };
+                tap.put(|| Passed::Message(message.borrowed().map(Bytes::copy_from_slice)));
                 link.handle_message(&message.borrowed(), now);
                 Login::of_message(&message.borrowed())
             }
@@ -134,12 +138,14 @@ impl Link {
         &mut self,
         output: &mut BytesMut,
         echo: &mut Echo,
+        tap: &Outlet<Passed>,
         now: Instant,
     ) -> Option<Written> {
         match self {
             Self::Can(link, codec) => {
                 let frame = link.poll_transmit(now)?;
                 codec.write(&frame, output);
+                tap.put(|| Passed::Frame(frame));
                 if is_last_check(&frame) {
                     echo.sent(Login::Check(frame));
                     return Some(Written::LastCheck);
@@ -152,6 +158,7 @@ impl Link {
             Self::Native(link, codec) => {
                 let message = link.poll_transmit(now)?;
                 Login::of_message(&message).into_iter().for_each(|login| echo.sent(login));
+                tap.put(|| Passed::Message(message.map(Bytes::copy_from_slice)));
                 // The link gives only messages that have Node IDs and fit its buffer.
                 _ = codec.write(&message, output);
             }

@@ -6,6 +6,7 @@ mod join;
 mod link;
 mod reconnect;
 mod state;
+mod tap;
 
 use std::sync::{Arc, Mutex};
 use std::task::{Context, Poll};
@@ -16,6 +17,8 @@ use tokio::sync::Notify;
 
 pub use self::join::random_node_id;
 use self::state::State;
+pub(crate) use self::tap::Outlet;
+pub use self::tap::{Feed, Passed};
 use crate::{Endpoint, Error, Traffic, Wire, lock};
 
 /// Runs nodes on a wire, in a task of its own. Clones are handles to the same nodes.

@@ -7,11 +7,13 @@ use openlcb_node::Instant;
 
 use super::echo::Echo;
 use super::link::{Link, Written};
+use super::{Outlet, Passed};
 use crate::{Error, Wire};
 
 pub(super) struct State {
     pub(super) link: Link,
     pub(super) echo: Echo,
+    pub(super) tap: Outlet<Passed>,
     pub(super) output: BytesMut,
     /// How many bytes the driver has taken from `output`.
     pub(super) taken: u64,
@@ -38,6 +40,7 @@ impl State {
         Self {
             link: Link::new(wire),
             echo: Echo::default(),
+            tap: Outlet::default(),
             output: BytesMut::new(),
             taken: 0,
             written: 0,
@@ -61,7 +64,7 @@ impl State {
     /// requests does not fill the nodes' tables.
     pub(super) fn receive(&mut self, input: &mut BytesMut) -> std::io::Result<()> {
         let (now, echoed) = (self.now(), self.echo.is_heard());
-        while self.link.receive_one(input, &mut self.echo, now)? {
+        while self.link.receive_one(input, &mut self.echo, &self.tap, now)? {
             self.collect(now);
             self.moved = true;
         }
@@ -103,7 +106,7 @@ impl State {
         for id in self.link.ids() {
             self.link.remove(id, now);
         }
-        while self.link.transmit_one(&mut self.output, &mut self.echo, now).is_some() {}
+        while self.link.transmit_one(&mut self.output, &mut self.echo, &self.tap, now).is_some() {}
     }
 
     pub(super) fn wake_later(&mut self, waker: &Waker) {
@@ -123,7 +126,8 @@ impl State {
     fn collect(&mut self, now: Instant) {
         let mut unfinished = false;
         while (unfinished || self.output.len() < self.high_water && !self.draining)
-            && let Some(written) = self.link.transmit_one(&mut self.output, &mut self.echo, now)
+            && let Some(written) =
+                self.link.transmit_one(&mut self.output, &mut self.echo, &self.tap, now)
         {
             self.draining = written == Written::LastCheck;
             (unfinished, self.moved) = (written == Written::Part, true);

@@ -95,7 +95,7 @@ impl SurveyArgs {
 #[derive(Debug, clap::Args)]
 struct SourceArgs {
     /// Work without a network, from this backup
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["sim", "serial", "can", "native"])]
+    #[arg(long, value_name = "DIR", conflicts_with = "link")]
     from: Option<PathBuf>,
     #[command(flatten)]
     names: NamesArgs,

@@ -1,0 +1,69 @@
+//! Why a request failed, and what the user can do.
+
+use axum::http::StatusCode;
+use axum::response::{IntoResponse, Response};
+use openlcb_layout::Error;
+use openlcb_net::Error as NetError;
+
+/// It goes out as plain text, which the page shows as it is.
+#[derive(Debug)]
+pub(crate) struct Failure {
+    status: StatusCode,
+    pub(crate) message: String,
+}
+
+impl Failure {
+    pub(crate) fn new(status: StatusCode, message: impl Into<String>) -> Self {
+        Self { status, message: message.into() }
+    }
+
+    pub(crate) fn not_found() -> Self {
+        Self::new(StatusCode::NOT_FOUND, "There is no such page, node or setting.")
+    }
+
+    pub(crate) fn invalid(message: impl Into<String>) -> Self {
+        Self::new(StatusCode::UNPROCESSABLE_ENTITY, message)
+    }
+
+    pub(crate) fn conflict(message: &str) -> Self {
+        Self::new(StatusCode::CONFLICT, message)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        let cause = match &error {
+            Error::Net(cause) | Error::Download(cause) | Error::Read(cause) => Some(cause),
+            Error::Write { source, .. } => Some(source),
+            _ => None,
+        };
+        let advice = match cause {
+            Some(NetError::LinkDown(_)) => " Try again when it is back.",
+            Some(cause) if openlcb_layout::is_refusal(cause) => "",
+            Some(NetError::Browse(..) | NetError::Memory(..)) => {
+                " Check the node's power and cables, and try again."
+            }
+            _ => "",
+        };
+        Self::new(StatusCode::BAD_GATEWAY, sentence(&error.with_causes()) + advice)
+    }
+}
+
+impl From<NetError> for Failure {
+    fn from(error: NetError) -> Self {
+        Error::from(error).into()
+    }
+}
+
+impl IntoResponse for Failure {
+    fn into_response(self) -> Response {
+        (self.status, self.message).into_response()
+    }
+}
+
+/// A message of the libraries, with a capital and a full stop.
+pub(crate) fn sentence(text: &str) -> String {
+    let mut chars = text.chars();
+    let first = chars.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(chars).chain(['.']).collect()
+}
