@@ -6,5 +6,6 @@ mod allocator;
 #[path = "../conversation/mod.rs"]
 mod conversation;
 mod detector;
+mod requirements;
 mod throttle;
 mod train;
