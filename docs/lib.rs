@@ -15,3 +15,7 @@ mod writing_a_node {}
 #[cfg(doctest)]
 #[doc = include_str!("composing-a-node.md")]
 mod composing_a_node {}
+
+#[cfg(doctest)]
+#[doc = include_str!("trains.md")]
+mod trains {}
