@@ -1,11 +1,12 @@
 //! A node with every service, among peers that do anything. It sends only valid frames, and few for
-//! each input. Afterwards it answers an honest peer, and each job that it started has ended.
+//! each input. Afterwards it answers an honest peer, and each job that it started has ended. The
+//! same bytes are also the traffic of a layout with trains.
 #![no_main]
 
 use std::task::Poll;
 use std::time::Duration;
 
-use openlcb_fuzz::{Choices, PEERS, Watch, frames, node_id};
+use openlcb_fuzz::{Choices, Motor, PEERS, Watch, frames, node_id};
 use openlcb_node::can::Alias;
 use openlcb_node::datagram::{Ack, Datagram};
 use openlcb_node::event::{Entry, EventRange};
@@ -90,6 +91,9 @@ fn node() -> Node<impl Services> {
         .with(Mapped::new(CDI, CdiText::new("<cdi/>")))
         .with(events)
         .with(Detector::new())
+        .with(Train::new(Motor::default()).with_fdi(train::fdi::DCC_LOCOMOTIVE))
+        .with(Throttle::new())
+        .with(TrainAllocator::new())
         .with(Firmware::new(Flash::default()))
         .with(Memory::new())
         .with(MemoryStreams::new())
@@ -140,7 +144,8 @@ impl<S: Services> Bench<S> {
     fn act(&mut self, choices: &mut Choices) {
         let alias = choices.pick(&PEERS);
         let peer = Alias::new(alias).into();
-        match choices.byte() % 9 {
+        match choices.byte() % 10 {
+            9 => _ = self.service::<Throttle>().hold(node_id(alias), Grip::Drive),
             8 => self.detect(choices),
             0 => _ = self.service::<Streams<App>>().open(peer, Open::new()),
             1 => _ = self.service::<Datagrams<App>>().send(peer, Datagram::new(&[0x30]).unwrap()),
@@ -202,6 +207,7 @@ impl<S: Services> Bench<S> {
 }
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    openlcb_fuzz::trains(Choices(bytes));
     let (mut choices, now) = (Choices(bytes), Instant::from_millis(u32::MAX - 2_000));
     let mut bench =
         Bench { link: CanLink::new(node()), watch: Watch::default(), now, occupants: Vec::new() };

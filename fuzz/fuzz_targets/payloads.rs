@@ -10,7 +10,8 @@ use openlcb_node::memory::{self, Command};
 use openlcb_node::message::Basic;
 use openlcb_node::snip::{self, Collector, Field};
 use openlcb_node::stream::StreamMessage;
-use openlcb_node::{Message, Mti, Outbox, Peer};
+use openlcb_node::train::{self, Search, Speed};
+use openlcb_node::{EventId, Message, Mti, Outbox, Peer};
 
 fn messages(message: &Message<&[u8]>) {
     let (from, to) = (message.source(), message.destination());
@@ -30,6 +31,14 @@ fn messages(message: &Message<&[u8]>) {
             request.type_included = false;
         }
         assert_eq!(StreamMessage::parse(&again), Ok(stream));
+    }
+    if let Ok(command) = train::Command::parse(message) {
+        let again = command.emit(from, &mut Outbox::new(&mut buffer)).open(from, &buffer).unwrap();
+        assert_eq!(train::Command::parse(&again), Ok(command));
+    }
+    if let Ok(reply) = train::Reply::parse(message) {
+        let again = reply.emit(from, &mut Outbox::new(&mut buffer)).open(from, &buffer).unwrap();
+        assert_eq!(train::Reply::parse(&again), Ok(reply));
     }
     let ack = Ack::from_payload(message.payload());
     let again = ack.emit(from, &mut Outbox::new(&mut buffer)).open(from, &buffer).unwrap();
@@ -71,11 +80,38 @@ fn names(payload: &[u8], size: usize) {
     }
 }
 
+fn speeds(bits: u16) {
+    let Some(speed) = Speed::from_bits(bits) else { return assert_eq!(bits & 0x7C00, 0x7C00) };
+    assert_eq!(Speed::from_meters_per_second(speed.meters_per_second()), Some(speed));
+    let rounded = Speed::from_step(speed.step(), speed.direction());
+    assert_eq!((rounded.step(), rounded.direction()), (speed.step(), speed.direction()));
+    assert_eq!(rounded.is_stopped(), speed.is_stopped());
+}
+
+/// Four bytes are the search, and the rest a train's name.
+fn searches(payload: &[u8]) {
+    let Some((&[a, b, c, flags], name)) = payload.split_first_chunk() else { return };
+    let name = String::from_utf8_lossy(name);
+    if let Some(search) = Search::for_text(&name) {
+        assert_eq!(Search::parse(search.emit()), Some(search));
+        assert_eq!(search.matches(None, &name), !name.trim().is_empty());
+    }
+    let id = EventId::new([9, 0, 0x99, 0xFF, a, b, c, flags]);
+    let Some(search) = Search::parse(id) else { return };
+    assert_eq!(search.emit(), id);
+    assert!(search.to_string().contains("address"));
+    // Otherwise a station would create a train that the throttle's next search does not find.
+    let created = search.to_create();
+    assert!(search.matches(created, &name) || created.is_none(), "{search}");
+}
+
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     openlcb_fuzz::clocks(openlcb_fuzz::Choices(bytes));
     let [high, low, payload @ ..] = bytes else { return };
     let (mti, peer) = (Mti::new(u16::from_be_bytes([*high, *low])), Peer::from(Alias::new(0x123)));
     messages(&Message::new(mti, peer, mti.is_addressed().then_some(peer), payload).unwrap());
     datagrams(payload);
+    speeds(u16::from_be_bytes([*high, *low]));
+    searches(payload);
     names(payload, usize::from(*low) + 1);
 });

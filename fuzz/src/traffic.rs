@@ -16,7 +16,7 @@ const MTIS: [u16; 28] = [
 ];
 
 /// The Node ID of the peer that usually has this alias.
-pub fn node_id(alias: u16) -> NodeId {
+pub const fn node_id(alias: u16) -> NodeId {
     let [high, low] = alias.to_be_bytes();
     NodeId::new([2, 1, 0x57, 0, high, low])
 }
@@ -56,7 +56,7 @@ impl Choices<'_> {
 
     /// A message of any protocol. Where it names a node, that is one of `ids`.
     pub fn message(&mut self, from: Peer, to: Peer, ids: &[NodeId]) -> Message<Vec<u8>> {
-        let (mti, payload) = match self.byte() % 12 {
+        let (mti, payload) = match self.byte() % 13 {
             0 => (self.word(), self.bytes(16)),
             1 => (self.pick(&MTIS), self.bytes(255)),
             2 => (self.pick(&MTIS), self.bytes(8)),
@@ -69,6 +69,7 @@ impl Choices<'_> {
                 let failure = [code.to_be_bytes(), mti.to_be_bytes()].concat();
                 (self.pick(&[0x0068, 0x00A8, 0x0A48]), [failure, self.bytes(2)].concat())
             }
+            9 => self.train_message(ids),
             _ => self.stream(),
         };
         let mti = Mti::new(mti);
@@ -111,10 +112,10 @@ impl Choices<'_> {
             0 => vec![self.pick(&[0x20, 0x30])],
             1 => vec![0x20, 0x80 | self.byte() & 0x2F],
             2 => vec![0x20, self.pick(&[0xA0, 0xA1]), 0xEF],
-
             _ => {
                 let (code, high) = (self.byte() & 0x7B, self.pick(&[0, 0, 0, 0xFF]));
-                let space = (code & 3 == 0).then(|| self.pick(&[0xEF, 0xFB, 0xFC, 0xFD, 0xFF, 0]));
+                let spaces = [0xEF, 0xF8, 0xF9, 0xFA, 0xFB, 0xFC, 0xFD, 0xFF, 0];
+                let space = (code & 3 == 0).then(|| self.pick(&spaces));
                 [&[0x20, code, high, high, high, self.byte()], space.as_slice()].concat()
             }
         };
