@@ -34,8 +34,11 @@ impl Contact {
     }
 
     pub(super) fn peer(&mut self, cx: &Context<'_>) -> Option<Peer> {
-        let kept = self.peer.filter(|&peer| cx.node_id(peer).is_none());
-        self.peer = cx.peer(self.id).or(kept);
+        let known = self.peer.and_then(|peer| cx.node_id(peer));
+        // A host's link finds the ID of an alias at once, but must search for the alias of an ID.
+        if known != Some(self.id) {
+            self.peer = cx.peer(self.id).or(self.peer.filter(|_| known.is_none()));
+        }
         self.peer
     }
 

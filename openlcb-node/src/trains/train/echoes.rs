@@ -19,7 +19,7 @@ pub(super) struct Echoes {
     recent: heapless::Deque<(Operation, Peer), 8>,
     upstream: Option<Peer>,
     is_in_ring: bool,
-    pub(super) end: Option<Instant>,
+    end: Option<Instant>,
 }
 
 impl Echoes {
@@ -32,6 +32,7 @@ impl Echoes {
         state: &State,
         now: Instant,
     ) -> bool {
+        self.handle_timeout(now);
         // A ring may turn the direction at each lap.
         let (key, stops) = match operation {
             Operation::Speed(speed) => {
@@ -57,6 +58,12 @@ impl Echoes {
         _ = self.recent.push_back((key, source));
         self.end = Some(now + MEMORY);
         true
+    }
+
+    /// Each timer that runs out makes the link visit all its nodes. Outside a ring, it is enough to forget
+    /// at the next operation.
+    pub(super) fn poll_deadline(&self) -> Option<Instant> {
+        self.end.filter(|_| self.is_in_ring)
     }
 
     pub(super) fn handle_timeout(&mut self, now: Instant) {

@@ -205,7 +205,7 @@ impl<H: TrainHandler, C: Capacity> Service for Train<H, C> {
 
     fn poll_deadline(&self) -> Option<Instant> {
         let own = [
-            self.echoes.end,
+            self.echoes.poll_deadline(),
             self.reservation.map(|(_, end)| end),
             self.controller.poll_deadline(),
         ];
