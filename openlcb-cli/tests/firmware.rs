@@ -107,7 +107,7 @@ fn so_does_an_interruption() {
         std::thread::sleep(std::time::Duration::from_millis(10));
     }
     assert_eq!(command.terminate(), 1);
-    command.await_log("interrupted\nThe node is in its bootloader");
+    command.await_log("interrupted. The node is in its bootloader");
     assert_eq!(bench.board.count("20A0"), 0);
 }
 

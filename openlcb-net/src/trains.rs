@@ -105,10 +105,14 @@ impl RemoteTrain {
 
     /// Lets go of the train, which runs on as it is, without a heartbeat.
     pub async fn release(mut self) -> Result<(), Error> {
-        let runner = self.client.runner().clone();
+        let (client, id) = (self.client.clone(), self.id);
         self.stops_when_dropped = false;
         drop(self);
-        runner.flush().await
+        client.runner().flush().await?;
+        // Release has no reply, and OpenLcbCLib drops it if the sender's alias goes right after it.
+        client.forget(id)?;
+        _ = tokio::time::timeout(std::time::Duration::from_millis(750), client.protocols(id)).await;
+        Ok(())
     }
 
     async fn operate(&self, operation: Operation, must_stop: bool) -> Result<(), Error> {

@@ -13,7 +13,6 @@ export class Field {
   #remark = null;
 
   /**
-   * It must be made before its control is first changed by a script.
    * @param {HTMLElement} element
    * @param {string} node
    * @param {() => void} changed
@@ -27,7 +26,7 @@ export class Field {
     this.control = /** @type {any} */ (document.getElementById(`c${this.index}`));
     this.exact = element.dataset.exact ?? "";
     /** What the control shows of the node's value. */
-    this.held = this.text;
+    this.held = initial(this.control);
     this.lookUp = soon(() => this.findUsers(), 250);
   }
 
@@ -103,6 +102,17 @@ export class Field {
     this.fault = this.isEdited && !/^([\da-f]{2}\.){7}[\da-f]{2}$/i.test(event) ? (found.fault ?? "") : "";
     this.show();
   }
+}
+
+/**
+ * What a control showed when the form came, whatever the user has done to it since.
+ * @param {HTMLInputElement} control
+ */
+function initial(control) {
+  if (control.type === "checkbox") return control.defaultChecked ? control.value : (control.dataset.off ?? "");
+  if (control.matches("select, div")) return control.querySelector("[selected], [checked]")?.getAttribute("value") ?? "";
+  // A control drops or changes the line ends of its text.
+  return Object.assign(/** @type {HTMLInputElement} */ (control.cloneNode()), { value: control.defaultValue }).value;
 }
 
 /**

@@ -151,10 +151,7 @@ async function keepReading() {
   setTimeout(keepReading, READING_PERIOD);
 }
 
-// A field must know what its control held before the user changes that.
-const CONTROLS = ".field :is(input, select, textarea)";
-for (const type of ["focusin", "pointerdown"]) on(page, type, CONTROLS, fieldAt);
-on(page, "input", CONTROLS, (control) => {
+on(page, "input", ".field :is(input, select, textarea)", (control) => {
   const field = fieldAt(control);
   field.edit(control.matches("[type=range]") ? /** @type {HTMLInputElement} */ (control).value : field.text);
   tell("");

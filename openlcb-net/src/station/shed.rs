@@ -6,7 +6,7 @@ use std::time::Duration;
 use openlcb_node::snip::{self, Field};
 use openlcb_node::train::dcc::Address;
 use openlcb_node::train::{Operation, Search, State, fdi};
-use openlcb_node::{Acdi, Growing, Memory, Node, NodeId, Snip, Train};
+use openlcb_node::{Acdi, Growing, Memory, MemoryStreams, Node, NodeId, Snip, Train};
 
 use super::Allocator;
 use super::desk::{Desk, DeskEvents};
@@ -79,7 +79,8 @@ impl<'a> Shed<'a> {
         let node = Node::with_capacity::<Growing<64>>(address.node_id())
             .with(train)
             .with(Acdi::new(Snip::with_capacity::<Growing<64>>(info)))
-            .with(Memory::with_capacity::<Growing<64>>());
+            .with(Memory::with_capacity::<Growing<64>>())
+            .with(MemoryStreams::with_capacity::<Growing<16>>());
         self.runner.add(node)?;
         self.trains.insert(address);
         tracing::info!("train {address} is node {}", address.node_id());

@@ -14,7 +14,7 @@ pub(crate) async fn page(State(site): Shared) -> Html<String> {
             div.toolbar {
                 (search("Filter by node, event or message"))
                 label { input #events type="checkbox"; "Only event reports" }
-                label { input #own type="checkbox"; "Those of these pages too" }
+                label { input #own type="checkbox"; "Also olcb's own questions" }
                 span.buttons {
                     button #pause type="button" aria-pressed="false" { "Pause" }
                     button #clear type="button" { "Clear" }

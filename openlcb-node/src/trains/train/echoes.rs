@@ -47,7 +47,9 @@ impl Echoes {
             self.is_in_ring |= earlier.map_or(may_be_forgotten, |peer| peer != source);
             if self.is_in_ring {
                 // In doubt, a train stops.
-                return stops && !state.speed().is_stopped();
+                let is_new_emergency =
+                    operation == Operation::EmergencyStop && !state.is_emergency();
+                return is_new_emergency || stops && !state.speed().is_stopped();
             }
         } else {
             self.upstream = Some(source);
