@@ -218,3 +218,14 @@ fn a_train_that_was_created_for_a_search_answers_it_when_it_has_logged_in() {
     let answer = ":X19547AAAN0101000000000303;:X19544AAAN090099FFFFFF12E0;";
     assert!(sent.ends_with(&[":X19100AAAN02010D000B87;", answer].concat()), "{sent}");
 }
+
+#[test]
+fn an_emergency_stop_is_obeyed_from_either_side_of_what_looks_like_a_ring() {
+    let mut talk = bench();
+    (2..=3).for_each(|last| attach(&mut talk, last, ListenerFlags::LINK_FN));
+    talk.hear(":X195EB456N0AAA804478;:X195EB456N0AAA800000;:X195EB789N0AAA800000;");
+    talk.wait(200);
+    talk.expect(":X195EB789N0AAA82;", ":X195EBAAAN045682;");
+    assert!(train(&mut talk).state().is_emergency());
+    talk.expect(":X195EB789N0AAA82;", "");
+}
