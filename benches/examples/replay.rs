@@ -2,7 +2,7 @@
 //!
 //! `replay mix BLOCKS` writes the mix. `replay decode|encode|node FILE REPEATS` prints the number of
 //! frames, the seconds and a checksum: the sum of the headers and data bytes that came out or, for
-//! `encode`, the number of bytes. `replay replies FILE 1` prints what the node sends.
+//! `encode`, the FNV-1a hash of the text. `replay replies FILE 1` prints what the node sends.
 
 use std::error::Error;
 use std::hint::black_box;
@@ -29,13 +29,19 @@ fn decode(mut text: &[u8], mut take: impl FnMut(Frame)) {
 }
 
 #[inline(never)]
-fn encode(frames: &[Frame], buffer: &mut [u8]) -> u64 {
+fn encode(frames: &[Frame], buffer: &mut [u8]) -> usize {
     let mut len = 0;
     for frame in frames {
         let Some(line) = buffer.get_mut(len..).and_then(<[u8]>::first_chunk_mut) else { break };
         len += encode_line(frame, line);
     }
-    len as u64
+    len
+}
+
+fn hash(text: &[u8]) -> u64 {
+    text.iter().fold(0xCBF2_9CE4_8422_2325, |hash, &byte| {
+        (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01B3)
+    })
 }
 
 fn main() -> Result<(), Box<dyn Error>> {
@@ -63,10 +69,11 @@ fn main() -> Result<(), Box<dyn Error>> {
     });
 
     let (start, mut checksum, print) = (Instant::now(), 0, job == "replies");
+    let mut encoded = 0;
     for _ in 0..repeats {
         match job {
             "decode" => decode(black_box(&text), |frame| checksum += sum(&frame)),
-            "encode" => checksum += encode(black_box(&frames), black_box(&mut buffer)),
+            "encode" => encoded = encode(black_box(&frames), black_box(&mut buffer)),
             "node" | "replies" => {
                 for frame in &frames {
                     link.handle_frame(frame, now);
@@ -83,6 +90,9 @@ fn main() -> Result<(), Box<dyn Error>> {
         }
     }
     let seconds = start.elapsed().as_secs_f64();
+    if job == "encode" {
+        checksum = hash(buffer.get(..encoded).unwrap_or_default());
+    }
     let consumed = link
         .node(ID)
         .and_then(|node| node.service::<Events<Consumed>>())

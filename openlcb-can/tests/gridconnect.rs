@@ -101,6 +101,12 @@ proptest! {
     }
 
     #[test]
+    fn any_run_of_line_ends_may_stand_between_frames(ends in "[\r\n]{0,5}") {
+        let text = format!("{ends}:X19490456N;").repeat(4) + &ends;
+        prop_assert_eq!(decode(&mut Decoder::new(), text.as_bytes()), [extended(0x1949_0456, &[]); 4]);
+    }
+
+    #[test]
     fn no_noise_hides_the_next_frame(noise in "[:XSNR;0-9a-f \n]{0,60}") {
         let frames = decode(&mut Decoder::new(), format!("{noise}:X19490456N;").as_bytes());
         prop_assert_eq!(frames.last(), Some(&extended(0x1949_0456, &[])));

@@ -5,8 +5,8 @@ use core::fmt;
 use openlcb_core::{Instant, NodeId};
 use openlcb_message::Peer;
 
-use crate::node::Status;
 use crate::siblings::Siblings;
+use crate::status::Status;
 use crate::{Claim, Service};
 
 /// What a link knows about which peer is which node.

@@ -97,6 +97,7 @@ mod siblings;
 #[cfg(feature = "snip")]
 mod snip_server;
 mod stack;
+mod status;
 #[cfg(feature = "stream")]
 mod streams;
 #[cfg(feature = "train")]

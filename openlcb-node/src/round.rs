@@ -5,9 +5,9 @@ use openlcb_message::{Envelope, Message, Outbox};
 use openlcb_mti::Mti;
 
 use crate::context::Directory;
-use crate::node::Status;
 use crate::reply::is_failure;
 use crate::siblings::Siblings;
+use crate::status::Status;
 use crate::{Context, Handling, Notice, Service};
 
 #[expect(missing_debug_implementations, reason = "other crates cannot name it")]

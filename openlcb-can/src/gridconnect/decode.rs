@@ -153,11 +153,14 @@ impl Decoder {
     }
 }
 
-/// Reads a frame as nearly all are written, after any line end: extended, in upper case and with
+/// Reads a frame as nearly all are written, after any line ends: extended, in upper case and with
 /// a full header. Anything else is left to the decoder, and so is the end of the input.
 #[inline(always)]
 fn read_usual_frame(input: &[u8]) -> Option<(Frame, &[u8])> {
-    let ([b'\n', text @ ..] | [b'\r', b'\n', text @ ..] | text) = input;
+    let mut text = input;
+    while let [b'\n' | b'\r', rest @ ..] = text {
+        text = rest;
+    }
     let [b':', b'X', digits @ ..] = text.first_chunk::<{ MAX_LINE - 1 }>()? else { return None };
     let (header, [b'N', data @ ..]) = digits.split_first_chunk()? else { return None };
     let (header, 0) = hex::read(*header) else { return None };

@@ -14,6 +14,7 @@ use crate::context::Directory;
 use crate::counters::Counters;
 use crate::round::{Call, Round};
 use crate::siblings::{Nobody, Siblings};
+use crate::status::{Duplicate, Status};
 use crate::{Base, Capacity, Notice, Service, Services, With};
 
 /// A node: a Node ID and its services. A link, such as [`CanLink`](crate::CanLink), runs it.
@@ -30,29 +31,6 @@ pub struct Node<S = Base> {
 /// A node whose type does not name its services, so that one link can carry different kinds.
 #[cfg(feature = "alloc")]
 pub type BoxedNode = Node<crate::Boxed>;
-
-#[derive(Debug)]
-pub(crate) struct Status {
-    pub(crate) id: NodeId,
-    pub(crate) simple: bool,
-    /// The node's address, while the link lets it send.
-    pub(crate) peer: Option<Peer>,
-    pub(crate) owes_announcement: bool,
-    pub(crate) wants_restart: bool,
-    initialized: bool,
-    owes_verification: bool,
-    duplicate: Duplicate,
-    /// The index of the service that is asked first for a message.
-    pub(crate) turn: u8,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Duplicate {
-    Unseen,
-    OwesEvent,
-    Reported,
-    Silenced,
-}
 
 /// What a link lends to a node for the length of one call.
 pub(crate) struct Surroundings<'a> {
