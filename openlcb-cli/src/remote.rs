@@ -44,7 +44,7 @@ pub(crate) struct CacheArgs {
 }
 
 impl CacheArgs {
-    pub(crate) const FRESH: Self = Self { fresh: true };
+    const FRESH: Self = Self { fresh: true };
 
     pub(crate) fn cache(self) -> CdiCache {
         let folder = etcetera::choose_base_strategy().map(|it| it.cache_dir().join("olcb/cdi"));
@@ -129,6 +129,14 @@ impl<'a> Remote<'a> {
         let reading = self.follow(self.node.read(cdi, fields)).await?;
         warn_of_each(reading.remarks());
         Ok(reading.image)
+    }
+
+    /// The node's own CDI, and all its settings.
+    pub(crate) async fn read_all(&self) -> anyhow::Result<(Description, Image)> {
+        let description = self.describe(CacheArgs::FRESH).await?;
+        let image =
+            self.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
+        Ok((description, image))
     }
 
     pub(crate) async fn apply(&self, plan: &Plan) -> Applied {

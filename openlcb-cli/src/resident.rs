@@ -5,10 +5,37 @@ use std::task::Poll;
 use anyhow::{Context, bail};
 use openlcb_net::Runner;
 use openlcb_node::{BoxedNode, NodeId};
+use openlcb_snip::{Field, Info};
 
 use crate::advice::advise;
-use crate::link::{LinkArgs, despite_outages};
+use crate::link::{IdArgs, LinkArgs, despite_outages};
 use crate::stop::stop_signal;
+use crate::{UsageError, layout};
+
+/// What the command's own node is called.
+#[derive(Debug, clap::Args)]
+pub(crate) struct OwnArgs {
+    /// The node's name, up to 62 bytes [default: what it is]
+    #[arg(long)]
+    name: Option<String>,
+    /// The node's description, up to 63 bytes
+    #[arg(long)]
+    description: Option<String>,
+    #[command(flatten)]
+    pub(crate) id: IdArgs,
+}
+
+impl OwnArgs {
+    pub(crate) fn info(&self, model: &str, usual_name: &str) -> Result<Info, UsageError> {
+        let mut info = layout::info(model);
+        info.set(Field::UserName, self.name.as_deref().unwrap_or(usual_name))
+            .and_then(|()| {
+                info.set(Field::UserDescription, self.description.as_deref().unwrap_or_default())
+            })
+            .map_err(|error| UsageError(error.to_string()))?;
+        Ok(info)
+    }
+}
 
 /// Runs the node that `make` builds, under `id` or a drawn one, on a link that is opened again when
 /// it fails. Once it has joined, `work` runs beside it, and calls [`announce`] when it is ready.

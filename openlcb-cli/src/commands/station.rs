@@ -5,12 +5,10 @@ use std::time::Duration;
 use anyhow::Context;
 use openlcb_net::Station;
 use openlcb_node::train::dcc::Address;
-use openlcb_snip::Field;
 
-use crate::link::{IdArgs, LinkArgs};
-use crate::resident::{announce, serve};
+use crate::link::LinkArgs;
+use crate::resident::{OwnArgs, announce, serve};
 use crate::stop::hangup;
-use crate::{UsageError, layout};
 
 const EXAMPLES: &str = "Examples:
   olcb station --train 3 --connect localhost
@@ -35,23 +33,14 @@ pub(crate) struct Args {
     /// Switch the track's power on at the start
     #[arg(long, requires = "dcc_ex")]
     power: bool,
-    /// The node's name, up to 62 bytes
-    #[arg(long, default_value = "Command station")]
-    name: String,
-    /// The node's description, up to 63 bytes
-    #[arg(long)]
-    description: Option<String>,
     #[command(flatten)]
-    id: IdArgs,
+    own: OwnArgs,
     #[command(flatten)]
     link: LinkArgs,
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
-    let mut info = layout::info("olcb station");
-    info.set(Field::UserName, &args.name)
-        .and_then(|()| info.set(Field::UserDescription, &args.description.unwrap_or_default()))
-        .map_err(|error| UsageError(error.to_string()))?;
+    let info = args.own.info("olcb station", "Command station")?;
     let station = match &args.dcc_ex {
         Some(target) => Station::dcc_ex(target).await.context("cannot reach the DCC-EX station")?,
         None => Station::new(),
@@ -60,7 +49,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let station =
         args.trains.into_iter().fold(station.with_heartbeat(heartbeat), Station::with_train);
     let node = |id| station.node(id, info.clone());
-    let served = serve(&args.link, args.id.get(), node, async |runner, id| {
+    let served = serve(&args.link, args.own.id.get(), node, async |runner, id| {
         announce(id);
         if args.power {
             station.switch_on();

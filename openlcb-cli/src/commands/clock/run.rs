@@ -2,12 +2,11 @@
 
 use openlcb_node::ClockGenerator;
 use openlcb_node::time::ClockSettings;
-use openlcb_snip::Field;
 
 use super::{Values, Which};
-use crate::link::{IdArgs, LinkArgs};
-use crate::resident::{announce, serve};
-use crate::{UsageError, board, layout};
+use crate::board;
+use crate::link::LinkArgs;
+use crate::resident::{OwnArgs, announce, serve};
 
 const EXAMPLES: &str = "Examples:
   olcb clock run --connect localhost
@@ -27,14 +26,8 @@ pub(super) struct Args {
     stop: bool,
     #[command(flatten)]
     which: Which,
-    /// The node's name, up to 62 bytes
-    #[arg(long, default_value = "Fast clock")]
-    name: String,
-    /// The node's description, up to 63 bytes
-    #[arg(long)]
-    description: Option<String>,
     #[command(flatten)]
-    id: IdArgs,
+    own: OwnArgs,
     #[command(flatten)]
     link: LinkArgs,
 }
@@ -42,12 +35,9 @@ pub(super) struct Args {
 pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let usual = ClockSettings::new().time("06:00".parse()?).rate("4".parse()?).running(!args.stop);
     let (clock, settings) = (args.which.clock, args.values.settings().or(usual));
-    let mut info = layout::info("olcb clock");
-    info.set(Field::UserName, &args.name)
-        .and_then(|()| info.set(Field::UserDescription, &args.description.unwrap_or_default()))
-        .map_err(|error| UsageError(error.to_string()))?;
+    let info = args.own.info("olcb clock", "Fast clock")?;
     let node = |id| board::clock::generator(id, info.clone(), clock, settings);
-    serve(&args.link, args.id.get(), node, async |runner, id| {
+    serve(&args.link, args.own.id.get(), node, async |runner, id| {
         let reading = runner.with_service(id, |it: &mut ClockGenerator| it.reading())?;
         announce(id);
         tracing::info!("clock {clock} shows {reading}");

@@ -6,7 +6,7 @@ use anyhow::{bail, ensure};
 use openlcb_cdi::Backup;
 
 use crate::files::{self, Output};
-use crate::remote::{CacheArgs, Remote, TransportArgs};
+use crate::remote::{Remote, TransportArgs};
 use crate::target::Target;
 use crate::text::escape;
 use crate::tool::ClientArgs;
@@ -34,10 +34,7 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let output = Output::create(&args.file)?;
     let read = args.client.run(async |client| {
         let remote = Remote::find(client, &args.node, args.transport).await?;
-        let description = remote.describe(CacheArgs::FRESH).await?;
-        let image =
-            remote.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
-        Ok((description, image))
+        remote.read_all().await
     });
     let (description, image) = read.await?;
     let cdi = description.cdi();

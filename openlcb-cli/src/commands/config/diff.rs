@@ -8,7 +8,7 @@ use openlcb_cdi::{Backup, Cdi};
 use openlcb_layout::Difference;
 
 use crate::listing::ListArgs;
-use crate::remote::{CacheArgs, Remote, TransportArgs};
+use crate::remote::{Remote, TransportArgs};
 use crate::settings::{self, BackupArgs, BackupFile, report};
 use crate::tool::ClientArgs;
 
@@ -70,11 +70,7 @@ impl Args {
             if Path::new(&self.old).is_file() {
                 remote = remote.context("to compare two backups, give their CDI with --cdi FILE");
             }
-            let remote = remote?;
-            let description = remote.describe(CacheArgs::FRESH).await?;
-            let image =
-                remote.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
-            Ok((description, image))
+            remote?.read_all().await
         });
         let (description, image) = read.await?;
         let cdi = description.cdi();
