@@ -57,6 +57,9 @@ pub enum Error {
     /// The node did not hear that the writes are over.
     #[error("Update Complete failed; the node may need `olcb restart`")]
     UpdateComplete(#[source] openlcb_net::Error),
+    /// Answers did not agree, or a write reached the setting after its own.
+    #[error("frames were lost or doubled on the way; try again")]
+    Garbled,
     /// A backup is of no use.
     #[error("cannot use the backup")]
     Backup(#[from] BackupError),

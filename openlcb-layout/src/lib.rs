@@ -50,6 +50,9 @@ pub use remote::{Applied, Editor, Plan, Reading, RemoteNode, Step, is_refusal};
 pub use restore::{Compared, Planned, Restore};
 pub use survey::Survey;
 
+/// How often something is asked for, at the most, until two answers agree.
+const MOST_ANSWERS: usize = 6;
+
 /// Locks `mutex` even if a caller's closure panicked while holding it.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)

@@ -209,6 +209,7 @@ impl RemoteMemory {
                 )) if tries < STREAM_TRIES => tries += 1,
                 result => return Ok(result?.1),
             }
+            self.client.note_loss();
             if memory.transport == Transport::Automatic {
                 memory.transport = Transport::Datagram;
             }

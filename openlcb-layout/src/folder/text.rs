@@ -47,7 +47,10 @@ pub(super) fn parse_identity(file: &str) -> Result<[String; 6], String> {
         {
             let bad =
                 format!("line {number}: a backslash must be followed by x and four hex digits");
-            *place = Some(unescape(text.trim()).ok_or(bad)?);
+            let text = unescape(text.trim()).ok_or(bad)?;
+            if *place.get_or_insert_with(|| text.clone()) != text {
+                return Err(format!("line {number}: {} has a line already", key.trim()));
+            }
         }
     }
     match TEXTS.iter().zip(&texts).find(|(_, text)| text.is_none()) {

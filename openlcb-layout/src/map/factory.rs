@@ -23,13 +23,17 @@ impl Factory {
         let mut counts = BTreeMap::<u64, usize>::new();
         held.keys().for_each(|&id| *counts.entry(maker(id)).or_default() += 1);
         let own = node.id().to_u64();
-        // A board that was given another's settings has none of its own events left.
-        let most =
-            counts.iter().max_by_key(|(_, count)| **count).filter(|_| !counts.contains_key(&own));
+        let most = counts.iter().max_by_key(|(_, count)| **count);
         let inherited = most.filter(|&(&id, &count)| {
             let mut produced = node.events().filter(|(_, role)| *role == Role::Producer);
-            produced.any(|(events, _)| maker(events.first()) == id)
-                || count >= ENOUGH && 4 * count > 3 * held.len()
+            let is_produced = produced.any(|(events, _)| maker(events.first()) == id);
+            let prevails = count >= ENOUGH && 4 * count > 3 * held.len();
+            // A board that was given another's settings has only those of its own events that came later.
+            if counts.contains_key(&own) {
+                is_produced && prevails
+            } else {
+                is_produced || prevails
+            }
         });
         Self { own, inherited: inherited.map(|(id, _)| *id) }
     }

@@ -18,7 +18,7 @@ pub use self::plan::{Editor, Plan};
 pub use self::read::Reading;
 pub use self::write::Applied;
 use crate::cache::Model;
-use crate::{CdiCache, Description, Error};
+use crate::{CdiCache, Description, Error, MOST_ANSWERS};
 
 /// A node that is slower to give its model does without the cache.
 const MODEL_TIMEOUT: Duration = Duration::from_secs(1);
@@ -77,10 +77,19 @@ impl RemoteNode {
         self.id
     }
 
-    /// Downloads the CDI, whatever it holds.
+    /// Downloads the CDI, whatever it holds. If the link loses frames, two downloads must agree.
     pub async fn cdi_text(&self) -> Result<Vec<u8>, Error> {
-        let memory = self.begin(Step::Downloading);
-        memory.read_text(Location::new(CDI, 0), Cdi::MAX_SIZE as u32).await.map_err(Error::Download)
+        let mut earlier = Vec::new();
+        while earlier.len() < MOST_ANSWERS {
+            let memory = self.begin(Step::Downloading);
+            let text = memory.read_text(Location::new(CDI, 0), Cdi::MAX_SIZE as u32).await;
+            let text = text.map_err(Error::Download)?;
+            if !self.client.is_losing_frames() || earlier.contains(&text) {
+                return Ok(text);
+            }
+            earlier.push(text);
+        }
+        Err(Error::Garbled)
     }
 
     /// Its CDI, for reading. One from the cache will do if the node's ends at the same place with the

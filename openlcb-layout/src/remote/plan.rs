@@ -1,11 +1,15 @@
 //! Working out what to write, before anything is.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use openlcb_cdi::{Backup, Change, Field, Image, Problem, ProblemKind, Restore, Value};
 
 use super::{Reading, RemoteNode};
 use crate::{BackupText, Description, Difference, Error};
+
+/// A longer write has a middle frame. If the bus doubles that, the node writes on past the end.
+const LONGEST_SAFE_WRITE: usize = 9;
+const LONGEST_SPILL: u32 = 64;
 
 /// A node together with the CDI that was read whole from it, from [`RemoteNode::edit`].
 #[derive(Clone, Debug)]
@@ -20,6 +24,8 @@ pub struct Editor {
 pub struct Plan {
     pub(super) editor: Editor,
     pub(super) changes: Vec<(Difference, Vec<u8>)>,
+    /// The settings that a write may spill into, with the values that they must keep.
+    pub(super) neighbours: Vec<(Field, Value)>,
     problems: Vec<Problem>,
     would_force_help: bool,
     remarks: Vec<String>,
@@ -108,6 +114,7 @@ impl Editor {
         Plan {
             editor: self.clone(),
             changes: changes.map(|it| (Difference::of(it), it.bytes().into())).collect(),
+            neighbours: neighbours(backup, &reading.image, restore.permitted_changes()),
             would_force_help: fewest < problems.len(),
             problems,
             remarks,
@@ -155,6 +162,21 @@ impl Plan {
     pub fn unread(&self) -> usize {
         self.unread
     }
+}
+
+fn neighbours(backup: &Backup<'_>, image: &Image, changes: &[Change<'_>]) -> Vec<(Field, Value)> {
+    let long = changes.iter().filter(|it| it.bytes().len() > LONGEST_SAFE_WRITE);
+    let lengths: BTreeMap<_, _> =
+        long.map(|it| ((it.field().space(), it.field().address()), it.bytes().len())).collect();
+    let is_near = |field: &Field| {
+        let before =
+            lengths.range((field.space(), 0)..(field.space(), field.address())).next_back();
+        before
+            .is_some_and(|((_, start), &len)| field.address() - start < len as u32 + LONGEST_SPILL)
+    };
+    let near = backup.values().filter(|(field, _)| !field.is_read_only() && is_near(field));
+    let held = near.filter(|&(field, value)| image.value(field).as_ref() == Some(value));
+    held.map(|(field, value)| (field.clone(), value.clone())).collect()
 }
 
 /// A setting that the node does not give is no fault of the file, and costs only itself.

@@ -7,7 +7,7 @@ use openlcb_net::node::memory::Location;
 use openlcb_net::{Error as NetError, RemoteMemory};
 
 use super::{RemoteNode, Step, cause, is_about_the_item, is_refusal, is_unanswered};
-use crate::Error;
+use crate::{Error, MOST_ANSWERS};
 
 /// What a node has given of its settings.
 #[derive(Clone, Debug, Default)]
@@ -27,8 +27,34 @@ struct Reader {
 }
 
 impl RemoteNode {
-    /// Reads `fields` of `cdi`.
+    /// Reads `fields` of `cdi`. If the link loses frames, each is read until it is the same twice running,
+    /// or has shown that it changes by itself.
     pub async fn read(&self, cdi: &Cdi, fields: &[&Field]) -> Result<Reading, Error> {
+        let mut reading = self.read_once(cdi, fields).await?;
+        if !self.client.is_losing_frames() {
+            return Ok(reading);
+        }
+        let mut doubtful = fields.to_vec();
+        doubtful.retain(|field| reading.image.value(field).is_some());
+        for _ in 1..MOST_ANSWERS {
+            if doubtful.is_empty() {
+                break;
+            }
+            let again = self.read_once(cdi, &doubtful).await?;
+            if !again.unread.is_empty() {
+                return Err(Error::Garbled);
+            }
+            doubtful.retain(|field| again.image.value(field) != reading.image.value(field));
+            for field in &doubtful {
+                let bytes = again.image.bytes(field.space(), field.address());
+                let bytes: Vec<_> = bytes.take(field.size() as usize).collect();
+                reading.image.insert(field.space(), field.address(), &bytes);
+            }
+        }
+        Ok(reading)
+    }
+
+    async fn read_once(&self, cdi: &Cdi, fields: &[&Field]) -> Result<Reading, Error> {
         let plan = cdi.read_plan_for(fields.iter().copied());
         let memory =
             self.begin(Step::Reading(plan.iter().map(|span| u64::from(span.size())).sum()));

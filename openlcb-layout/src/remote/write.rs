@@ -74,7 +74,8 @@ impl Plan {
 
     /// Names the changes that the node does not hold, and takes them out of those written.
     async fn verify(&self, Applied { written, remarks, .. }: &mut Applied) -> Result<(), Error> {
-        let fields: Vec<_> = written.iter().map(|change| &change.field).collect();
+        let neighbours = self.neighbours.iter().map(|(field, _)| field);
+        let fields: Vec<_> = written.iter().map(|it| &it.field).chain(neighbours).collect();
         let reading = self.editor.node.read(self.editor.description().cdi(), &fields).await;
         let (reading, all) = (reading.map_err(|it| Error::NotVerified(it.into()))?, written.len());
         remarks.extend(reading.remarks());
@@ -85,7 +86,17 @@ impl Plan {
                 [reading.image.value(&field), new].map(|value| describe(&field, value.as_ref()));
             format!("{} reads back as {held}, not {wanted}", field.key())
         }));
-        if written.len() == all { Ok(()) } else { Err(Error::NotKept(all - written.len(), all)) }
+        if written.len() < all {
+            return Err(Error::NotKept(all - written.len(), all));
+        }
+        let mut neighbours = self.neighbours.iter();
+        match neighbours.find(|(field, value)| reading.image.value(field).as_ref() != Some(value)) {
+            Some((field, _)) => {
+                remarks.push(format!("{} has changed with the setting before it", field.key()));
+                Err(Error::Garbled)
+            }
+            None => Ok(()),
+        }
     }
 }
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 use openlcb_node::snip::{self, Info};
 use openlcb_node::{Browser, Growing, MemoryClient, Node, NodeId, Snip, Streams, Throttle};
 
+use super::losses::Losses;
 use super::restarts::Restarts;
 use super::twins::Twins;
 use super::{Client, HostBrowser};
@@ -69,6 +70,7 @@ impl ClientBuilder {
                 .with(browser)
                 .with(Restarts::default())
                 .with(Twins::default())
+                .with(Losses::default())
                 .with(crate::events::service())
                 .with(crate::clocks::Clocks::default())
                 .with::<HostThrottle>(Throttle::with_capacity())

@@ -1,6 +1,7 @@
 //! A node for a tool.
 
 mod builder;
+mod losses;
 mod restarts;
 mod summary;
 mod twins;
@@ -106,6 +107,11 @@ impl Client {
     /// A node's names. They are not [complete](Collector::is_complete) if its reply stopped short.
     pub async fn info(&self, id: NodeId) -> Result<Collector, Error> {
         self.ask(id, |browser| browser.info(id).map_ok(Collector::clone)).await
+    }
+
+    /// Has the node asked again for its protocols and names, which a user may have changed.
+    pub fn forget(&self, id: NodeId) -> Result<(), Error> {
+        self.runner.with_service(self.id, |browser: &mut HostBrowser| browser.forget(id))
     }
 
     fn begin_discovery(&self) -> Result<(), Error> {

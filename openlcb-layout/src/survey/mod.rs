@@ -1,17 +1,19 @@
 //! Reading every node of a network.
 
+mod introduction;
+
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 use std::fmt;
 use std::sync::Arc;
 
-use openlcb_net::node::{BrowseError, NodeId, Protocols};
-use openlcb_net::{Client, Error as NetError};
+use openlcb_net::Client;
+use openlcb_net::node::event::{EventRange, Role};
+use openlcb_net::node::{NodeId, Protocols};
 use tokio::sync::{OnceCell, Semaphore};
 use tokio::task::JoinSet;
 
-use crate::cache::Model;
-use crate::layout::TEXTS;
-use crate::{CdiCache, Error, Layout, Node, RemoteNode, Settings};
+use self::introduction::{Introduction, introduce};
+use crate::{CdiCache, Error, Layout, MOST_ANSWERS, RemoteNode, Settings};
 
 /// How many nodes are asked for their names at a time.
 const INTRODUCTIONS: usize = 16;
@@ -29,13 +31,6 @@ pub struct Survey {
     expected: BTreeSet<NodeId>,
     wants_events: bool,
     report: Arc<dyn Fn(usize, usize) + Send + Sync>,
-}
-
-/// What a node says before its settings are read.
-struct Introduction {
-    node: Node,
-    protocols: Protocols,
-    model: Model,
 }
 
 impl Survey {
@@ -96,14 +91,17 @@ impl Survey {
             sound().filter(|it| self.wants_events && it.protocols.intersects(may_have_events));
         let asked: Vec<_> = asked.map(|it| it.node.id).collect();
         let configurable = sound().filter(|it| it.protocols.contains(Protocols::CDI)).collect();
-        let (answers, settings) = tokio::try_join!(
-            async { Ok(self.client.identify_events_in_turn(&asked).await?) },
-            self.read_all(configurable),
-        )?;
+        let mut events = Events::new();
+        let (_, settings) =
+            tokio::try_join!(self.identify(&asked, &mut events), self.read_all(configurable))?;
+        // Nothing but another list shows that one lacks an event.
+        let mut doubtful = if self.client.is_losing_frames() { asked } else { Vec::new() };
+        for _ in 1..MOST_ANSWERS {
+            doubtful = self.identify(&doubtful, &mut events).await?;
+        }
         let mut nodes: BTreeMap<_, _> = found.into_iter().map(|(id, it)| (id, it.node)).collect();
-        for answer in answers {
-            let node = answer.node_id.and_then(|id| nodes.get_mut(&id));
-            node.into_iter().for_each(|node| node.events.push((answer.events, answer.role)));
+        for (id, events) in events {
+            nodes.entry(id).and_modify(|node| node.events = events.into_iter().collect());
         }
         for (id, (settings, fault)) in settings {
             nodes.entry(id).and_modify(|node| (node.settings, node.fault) = (settings, fault));
@@ -116,15 +114,33 @@ impl Survey {
     }
 
     async fn introduce_all(&self) -> Result<BTreeMap<NodeId, Introduction>, Error> {
-        let mut ids = self.only.clone().unwrap_or_else(|| self.expected.clone());
+        let mut heard = self.only.clone().unwrap_or_default();
         if self.only.is_none() {
             // Nothing else would show that one answer among so many was lost.
-            ids.extend(self.client.discover().await?);
-            ids.extend(self.client.discover().await?);
+            heard.extend(self.client.discover().await?);
+            heard.extend(self.client.discover().await?);
         }
-        let calls = ids.into_iter().map(|id| introduce(self.client.clone(), id));
+        let ids = heard.union(self.only.as_ref().unwrap_or(&self.expected));
+        let calls: Vec<_> = ids.map(|&id| introduce(self.client.clone(), id)).collect();
         let found = side_by_side(INTRODUCTIONS, calls).await.into_iter();
-        found.filter_map(Result::transpose).map(|it| it.map(|it| (it.node.id, it))).collect()
+        let mut found: Vec<_> = found.filter_map(Result::transpose).collect::<Result<_, _>>()?;
+        // The link still knows a node that has left without a word.
+        found.retain(|it| {
+            heard.contains(&it.node.id) || !matches!(it.node.fault, Some(Error::Mute))
+        });
+        Ok(found.into_iter().map(|it| (it.node.id, it)).collect())
+    }
+
+    /// Adds the events of `nodes`, and returns those that had new ones.
+    async fn identify(&self, nodes: &[NodeId], events: &mut Events) -> Result<Vec<NodeId>, Error> {
+        let mut grown = BTreeSet::new();
+        for answer in self.client.identify_events_in_turn(nodes).await? {
+            let Some(id) = answer.node_id else { continue };
+            if events.entry(id).or_default().insert((answer.events, answer.role)) {
+                grown.insert(id);
+            }
+        }
+        Ok(grown.into_iter().collect())
     }
 
     async fn read_all(&self, nodes: Vec<&Introduction>) -> Result<Vec<(NodeId, Outcome)>, Error> {
@@ -157,51 +173,12 @@ impl fmt::Debug for Survey {
     }
 }
 
-/// There is none of a node that is not there.
-async fn introduce(client: Client, id: NodeId) -> Result<Option<Introduction>, Error> {
-    let mut it = Introduction {
-        node: Node::new(id),
-        protocols: Protocols::empty(),
-        model: Model::default(),
-    };
-    let asked = async {
-        it.protocols = optional(client.protocols(id).await)?.unwrap_or_default();
-        let mut info = optional(client.info(id).await)?;
-        if info.as_ref().is_some_and(|info| !info.is_complete()) {
-            info = optional(client.info(id).await)?;
-        }
-        Ok(info.unwrap_or_default())
-    };
-    match asked.await {
-        Ok(info) => {
-            it.node.texts = TEXTS
-                .map(|(field, _)| info.get(field).map(|it| it.to_string()).unwrap_or_default());
-            it.model = Model::of(&info);
-        }
-        Err(NetError::Browse(_, BrowseError::NotFound)) => return Ok(None),
-        Err(NetError::Browse(..)) => it.node.fault = Some(Error::Mute),
-        Err(error) => return Err(error.into()),
-    }
-    if it.protocols.contains(Protocols::FIRMWARE_UPGRADE_ACTIVE) {
-        it.node.fault = Some(Error::InBootloader);
-    }
-    it.node.is_train = it.protocols.contains(Protocols::TRAIN_CONTROL);
-    Ok(Some(it))
-}
-
-/// A node may decline a question.
-fn optional<T>(answer: Result<T, NetError>) -> Result<Option<T>, NetError> {
-    match answer {
-        Err(NetError::Browse(_, BrowseError::Unsupported)) => Ok(None),
-        Err(NetError::Browse(_, BrowseError::Rejected(code))) if !code.is_temporary() => Ok(None),
-        answer => answer.map(Some),
-    }
-}
+type Events = BTreeMap<NodeId, BTreeSet<(EventRange, Role)>>;
 
 /// What a node gave, and why that is not all.
 type Outcome = (Option<Settings>, Option<Error>);
 
-/// The nodes of one model wait for the `first` to fill the cache, and take no place meanwhile.
+/// The nodes of one model wait for the `first` that can to fill the cache, and take no place meanwhile.
 async fn read(
     remote: &RemoteNode,
     places: &Semaphore,
@@ -211,14 +188,14 @@ async fn read(
     let mut described = None;
     let describe = async {
         let place = places.acquire_many(share).await;
-        described = Some((place, remote.find_description().await));
+        described = Some((place, remote.find_description().await?));
+        Ok::<_, Error>(())
     };
-    first.get_or_init(|| describe).await;
-    let (_place, described) = match described {
+    first.get_or_try_init(|| describe).await?;
+    let (_place, (description, is_own_cdi)) = match described {
         Some(described) => described,
-        None => (places.acquire_many(share).await, remote.find_description().await),
+        None => (places.acquire_many(share).await, remote.find_description().await?),
     };
-    let (description, is_own_cdi) = described?;
     let fields: Vec<_> = description.settings().collect();
     let reading = remote.read(description.cdi(), &fields).await?;
     let fault = reading.check_whole().err();
