@@ -71,7 +71,8 @@ fn split(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
 /// over by the reader.
 fn clean(cell: &str) -> String {
     let inner = cell.strip_prefix(" \"").and_then(|it| it.trim_end().strip_suffix('"'));
-    let cell = inner.unwrap_or(cell).replace(['\u{200B}', '\u{FEFF}'], "").replace('\u{A0}', " ");
+    let cell =
+        inner.unwrap_or(cell).replace(['\0', '\u{200B}', '\u{FEFF}'], "").replace('\u{A0}', " ");
     let cell = cell.trim();
     cell.strip_prefix('\'').filter(|it| it.starts_with(['=', '+', '-', '@'])).unwrap_or(cell).into()
 }

@@ -16,7 +16,7 @@ fn a_sheet_is_read_however_it_was_saved() {
         &format!("\u{FEFF}{}", SHEET.replace('\n', "\r\n")),
         &SHEET.replace('\n', "\r"),
         "sep=;\nMy layout;;\n;;\nName;Note;Event ID\nCafé, east;x;02.01.57.00.00.01.00.02\nStop;;0201570000010003",
-        "Ereignis\tBezeichnung\n02 01 57 00 00 01 00 02\tCafé, east \n\n'0201570000010003\tStop\n",
+        "Ereignis\tBezeichnung\n02 01 57 00 00 01 00 02\tCafé, east \n\n'0201570000010003\tStop\0\n",
         "02.01.57.00.00.01.00.02,\"Café,\neast\"\n# Signals\n02.01.57.00.00.01.00.03,Stop\n02.01.57.00.00.01.00.04,",
     ];
     for bytes in texts.map(Vec::from).into_iter().chain([utf16]) {
