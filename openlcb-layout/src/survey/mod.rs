@@ -1,5 +1,6 @@
 //! Reading every node of a network.
 
+mod events;
 mod introduction;
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
@@ -7,13 +8,12 @@ use std::fmt;
 use std::sync::Arc;
 
 use openlcb_net::Client;
-use openlcb_net::node::event::{EventRange, Role};
 use openlcb_net::node::{NodeId, Protocols};
 use tokio::sync::{OnceCell, Semaphore};
 use tokio::task::JoinSet;
 
 use self::introduction::{Introduction, introduce};
-use crate::{CdiCache, Error, Layout, MOST_ANSWERS, RemoteNode, Settings};
+use crate::{CdiCache, Error, Layout, RemoteNode, Settings};
 
 /// How many nodes are asked for their names at a time.
 const INTRODUCTIONS: usize = 16;
@@ -91,21 +91,13 @@ impl Survey {
             sound().filter(|it| self.wants_events && it.protocols.intersects(may_have_events));
         let asked: Vec<_> = asked.map(|it| it.node.id).collect();
         let configurable = sound().filter(|it| it.protocols.contains(Protocols::CDI)).collect();
-        let mut events = Events::new();
-        let (_, settings) =
-            tokio::try_join!(self.identify(&asked, &mut events), self.read_all(configurable))?;
-        // Nothing but another list shows that one lacks an event.
-        let mut doubtful = if self.client.is_losing_frames() { asked } else { Vec::new() };
-        for _ in 1..MOST_ANSWERS {
-            doubtful = self.identify(&doubtful, &mut events).await?;
-        }
+        let (lists, settings) =
+            tokio::try_join!(events::ask(&self.client, &asked), self.read_all(configurable))?;
         let mut nodes: BTreeMap<_, _> = found.into_iter().map(|(id, it)| (id, it.node)).collect();
-        for (id, events) in events {
-            nodes.entry(id).and_modify(|node| node.events = events.into_iter().collect());
-        }
         for (id, (settings, fault)) in settings {
             nodes.entry(id).and_modify(|node| (node.settings, node.fault) = (settings, fault));
         }
+        events::complete(&self.client, lists, &mut nodes).await?;
         Ok(Layout { nodes, ..Layout::default() })
     }
 
@@ -129,18 +121,6 @@ impl Survey {
             heard.contains(&it.node.id) || !matches!(it.node.fault, Some(Error::Mute))
         });
         Ok(found.into_iter().map(|it| (it.node.id, it)).collect())
-    }
-
-    /// Adds the events of `nodes`, and returns those that had new ones.
-    async fn identify(&self, nodes: &[NodeId], events: &mut Events) -> Result<Vec<NodeId>, Error> {
-        let mut grown = BTreeSet::new();
-        for answer in self.client.identify_events_in_turn(nodes).await? {
-            let Some(id) = answer.node_id else { continue };
-            if events.entry(id).or_default().insert((answer.events, answer.role)) {
-                grown.insert(id);
-            }
-        }
-        Ok(grown.into_iter().collect())
     }
 
     async fn read_all(&self, nodes: Vec<&Introduction>) -> Result<Vec<(NodeId, Outcome)>, Error> {
@@ -172,8 +152,6 @@ impl fmt::Debug for Survey {
         f.debug_struct("Survey").finish_non_exhaustive()
     }
 }
-
-type Events = BTreeMap<NodeId, BTreeSet<(EventRange, Role)>>;
 
 /// What a node gave, and why that is not all.
 type Outcome = (Option<Settings>, Option<Error>);

@@ -101,6 +101,15 @@ async fn nodes_that_fail_are_named_keep_their_files_and_cost_the_others_nothing(
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_list_of_events_with_a_gap_is_asked_for_again() {
+    let mut rig = small(2);
+    let folder = rig.backed_up().await;
+    (rig.board(1).habits.skips, rig.board(2).habits.skips) = (1, 8);
+    let saved = rig.back_up(&folder).await;
+    assert_eq!((saved.nodes, saved.changed.len()), (2, 0));
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_partial_backup_leaves_out_only_what_is_refused() {
     let (mut rig, folder) = (small(1), tempfile::tempdir().unwrap());
     rig.board(1).habits.bad_address = Some(45);

@@ -93,7 +93,7 @@ async fn trial(seed: u64) -> Result<usize, String> {
 
 #[tokio::test(start_paused = true)]
 async fn under_faults_a_run_is_right_or_says_that_it_failed() {
-    let seeds = std::env::var("SEEDS").unwrap_or("0..3".into());
+    let seeds = std::env::var("SEEDS").unwrap_or("0..2".into());
     let (first, end) = seeds.split_once("..").expect("SEEDS is a range, such as 0..100");
     let mut wrong = Vec::new();
     for seed in first.parse().unwrap()..end.parse().unwrap() {

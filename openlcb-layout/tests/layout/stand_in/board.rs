@@ -31,6 +31,8 @@ pub struct Habits {
     pub also_identifies: Vec<(u32, u64)>,
     /// It does not identify this event.
     pub conceals: Option<u64>,
+    /// So many answers to the next Identify Events are lost.
+    pub skips: usize,
 }
 
 pub struct Board {
@@ -133,7 +135,8 @@ impl Board {
             let header = if *holds == Holds::Produced { 0x19547 } else { 0x194C7 };
             (Some(event) != self.habits.conceals).then_some((header, event))
         });
-        for (header, event) in held.chain(self.habits.also_identifies.iter().copied()) {
+        let all = held.chain(self.habits.also_identifies.iter().copied());
+        for (header, event) in all.skip(std::mem::take(&mut self.habits.skips)) {
             let frame = frame(header, self.alias, &event.to_be_bytes());
             self.queue.push_back((due, self.habits.gap, frame));
         }
