@@ -169,7 +169,9 @@ async fn measure(job: &str, count: u16, path: &Path) {
     } else {
         let layout = Folder::open(path).unwrap().load().unwrap();
         let map = layout.map();
-        let lines = map.connections().map(|it| it.ends().map(|end| end.to_string().len()).count());
+        let lines = map
+            .connections()
+            .map(|it| it.ends().filter(|end| end.to_string().contains(" / ")).count());
         assert_eq!(lines.sum::<usize>(), 464 * usize::from(count));
     }
     let after = usage();
