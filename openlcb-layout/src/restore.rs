@@ -121,7 +121,10 @@ impl Restore {
         };
         let mut live = survey.run().await?;
         let pair = |(saved, id)| {
-            let (old, is_gone) = (folder.node(saved)?, saved == id || live.node(saved).is_none());
+            // On a native link, a node that is gone looks mute.
+            let is_silent = |node: &Node| matches!(node.fault, Some(Error::Mute));
+            let (old, is_gone) =
+                (folder.node(saved)?, saved == id || live.node(saved).is_none_or(is_silent));
             let mut node = live.nodes.remove(&id).unwrap_or_else(|| {
                 let texts = if saved == id { old.texts.clone() } else { Default::default() };
                 Node { texts, fault: Some(Error::Absent), ..Node::new(id) }

@@ -44,6 +44,8 @@ fn escape(text: &str) -> String {
     for c in text.chars() {
         _ = match c {
             _ if c.is_alphanumeric() || " '(),-./".contains(c) => out.write_char(c),
+            // Mermaid looks for `$$` and `fa:` after it has decoded the entities, so a blank of no width follows.
+            '$' | ':' => write!(out, "#{};#8203;", u32::from(c)),
             _ if c.is_control() => out.write_char(' '),
             _ => write!(out, "#{};", u32::from(c)),
         };

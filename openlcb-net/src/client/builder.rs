@@ -7,6 +7,7 @@ use openlcb_node::{
     Acdi, Browser, Growing, Memory, MemoryClient, Node, NodeId, Snip, Streams, Throttle,
 };
 
+use super::losses::Losses;
 use super::news::Newsroom;
 use super::restarts::Restarts;
 use super::twins::Twins;
@@ -80,6 +81,7 @@ impl ClientBuilder {
                 .with(Restarts::default())
                 .with(Twins::default())
                 .with(Newsroom::default())
+                .with(Losses::default())
                 .with(crate::events::service())
                 .with(crate::clocks::Clocks::default())
                 .with::<HostThrottle>(Throttle::with_capacity())

@@ -6,7 +6,7 @@ use openlcb_node::event::EventMessage;
 use openlcb_node::message::Basic;
 use openlcb_node::{Context, EventId, Handling, Message, NodeId, Notice, Peer, Service};
 
-use super::{Client, HostBrowser, MOST_NODES};
+use super::{Client, MOST_NODES};
 use crate::runner::Outlet;
 use crate::{Error, Feed};
 
@@ -34,11 +34,6 @@ impl Client {
     /// only those that another node on this side consumes.
     pub fn news(&self) -> Result<Feed<News>, Error> {
         self.runner.with_service(self.id, |room: &mut Newsroom| room.outlet.feed())
-    }
-
-    /// Has the node asked again for its protocols and names, as after a change of its name.
-    pub fn forget(&self, id: NodeId) -> Result<(), Error> {
-        self.runner.with_service(self.id, |browser: &mut HostBrowser| browser.forget(id))
     }
 }
 
