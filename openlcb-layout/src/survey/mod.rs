@@ -78,7 +78,7 @@ impl Survey {
         Self { report: Arc::new(report), ..self }
     }
 
-    /// Reads the layout. It fails only if the link does: a node that fails has a [fault](Node::fault).
+    /// Reads the layout. It fails only if the link does: a node that fails has a [fault](crate::Node::fault).
     pub async fn run(&self) -> Result<Layout, Error> {
         let mut found = self.introduce_all().await?;
         for id in self.client.take_duplicate_ids()? {
