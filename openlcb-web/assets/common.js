@@ -55,44 +55,24 @@ export function on(parent, type, selector, handle) {
 }
 
 /**
- * Fails with a sentence for the user. A body makes it a POST.
+ * Fails with a sentence for the user, whose cause is the status of the answer. A body makes it a POST.
  * @param {string} path
  * @param {Record<string, unknown>} [query]
  * @param {Blob | object} [body]
  */
 export async function request(path, query = {}, body) {
   const search = new URLSearchParams(Object.entries(query).map(([key, value]) => [key, String(value)]));
-  const json = { body: JSON.stringify(body), headers: { "content-type": "application/json" } };
-  const options = body && { method: "POST", ...(body instanceof Blob ? { body } : json) };
-  const response = await fetch(`${path}?${search}`, options).catch(() => Promise.reject(new Error(UNREACHABLE)));
-  if (!response.ok) throw new Error(await response.text());
+  const response = await fetch(`${path}?${search}`, optionsFor(body)).catch(() => null);
+  if (!response) throw new Error(UNREACHABLE);
+  if (!response.ok) throw new Error(await response.text(), { cause: response.status });
   return response;
 }
 
-/** @type {WeakMap<HTMLElement, {turn: number, html: string}>} */
-const shown = new WeakMap();
-
-/**
- * Replaces the content of `element` with a part from the server, unless a later call has overtaken it.
- * The focus stays, and so does what the user has unfolded.
- * @param {HTMLElement} element
- * @param {string} path
- * @param {Record<string, unknown>} [query]
- */
-export async function fill(element, path, query) {
-  const state = shown.get(element) ?? { turn: 0, html: "" };
-  shown.set(element, state);
-  const turn = ++state.turn;
-  const html = await (await request(path, query)).text();
-  if (turn !== state.turn || (html === state.html && element.firstChild)) return;
-  const focused = all(element, "a, button, summary").indexOf(/** @type {HTMLElement} */ (document.activeElement));
-  const open = all(element, "details[id][open]").map(({ id }) => id);
-  element.innerHTML = state.html = html;
-  open.forEach((id) => byId(id)?.setAttribute("open", ""));
-  all(element, "a, button, summary")[focused]?.focus({ preventScroll: true });
-  for (const time of all(element, "time[data-at]")) {
-    time.textContent = new Date(1000 * Number(time.dataset.at)).toLocaleTimeString([], { timeStyle: "short" });
-  }
+/** @param {Blob | object} [body] */
+function optionsFor(body) {
+  if (!body) return {};
+  if (body instanceof Blob) return { method: "POST", body };
+  return { method: "POST", body: JSON.stringify(body), headers: { "content-type": "application/json" } };
 }
 
 /** @param {unknown} error */
@@ -109,13 +89,17 @@ export function count(number, noun) {
 }
 
 /**
- * Whether `text` has every word of `query`, in either case.
- * @param {string} text
+ * Gives a test of whether a text has every word of `query`, in either case. A short number must stand by itself, so
+ * that "line 3" finds neither line 13 nor every Event ID.
  * @param {string} query
+ * @returns {(text: string) => boolean}
  */
-export function matches(text, query) {
-  const lower = text.toLowerCase();
-  return query.toLowerCase().split(/\s+/).every((word) => lower.includes(word));
+export function matcher(query) {
+  const literal = (/** @type {string} */ word) => word.replace(/[\\^$.*+?()[\]{}|]/g, "\\$&");
+  const words = query.split(/\s+/).filter((word) => word !== "");
+  const patterns = words.map((word) => (/^[1-9]\d?$/.test(word) ? `(^|[^\\d.])${word}(?!\\.?\\d)` : literal(word)));
+  const tests = patterns.map((pattern) => new RegExp(pattern, "i"));
+  return (text) => tests.every((test) => test.test(text));
 }
 
 /**

@@ -1,16 +1,21 @@
 // One setting of a form: what the node holds, and what the user has made of it.
 
-import { all, make, request, soon, words } from "./common.js";
+import { all, byId, make, request, soon, words } from "./common.js";
 
 /** @typedef {{text: string, words: string, exact: string}} Held */
+
+/** The status with which the server says that a text is no event. */
+const INVALID = 422;
 
 export class Field {
   /** Why the value cannot be written. */
   fault = "";
   /** What else the user should know. */
   warning = "";
-  /** @type {?HTMLElement} */
-  #remark = null;
+  /** Someone else has changed the setting under this edit, and the user has not been led to it yet. */
+  isContested = false;
+  #message = make("span", "");
+  #remark = make("div", "remark", this.#message, make("button", "revert", "Put back"));
 
   /**
    * @param {HTMLElement} element
@@ -23,27 +28,44 @@ export class Field {
     this.changed = changed;
     this.index = Number(element.id.slice(1));
     /** @type {HTMLInputElement} */
-    this.control = /** @type {any} */ (document.getElementById(`c${this.index}`));
-    this.exact = element.dataset.exact ?? "";
+    this.control = byId(`c${this.index}`);
     /** What the control shows of the node's value. */
     this.held = initial(this.control);
     this.lookUp = soon(() => this.findUsers(), 250);
+    this.#message.id = `r${this.index}`;
+    this.#message.role = "alert";
+    this.#remark.hidden = true;
+    this.control.setAttribute("aria-describedby", this.#message.id);
+    element.lastElementChild?.append(this.#remark);
+  }
+
+  /** The node's value, as the server compares it. */
+  get exact() {
+    return this.element.dataset.exact ?? "";
+  }
+
+  /** @returns {HTMLInputElement[]} */
+  get #inputs() {
+    return all(this.element, "input, select, textarea");
   }
 
   get text() {
     const { control } = this;
-    if (control.role === "radiogroup") return /** @type {HTMLInputElement[]} */ (all(control, ":checked"))[0]?.value ?? "";
+    if (control.role === "radiogroup") return this.#inputs.find((input) => input.checked)?.value ?? "";
     return control.type === "checkbox" && !control.checked ? (control.dataset.off ?? "") : control.value;
   }
 
   set text(text) {
     const { control } = this;
     if (control instanceof HTMLSelectElement && ![...control.options].some(({ value }) => value === text)) {
-      control.add(Object.assign(new Option(`${text} (none of the choices)`, text), { disabled: true }));
+      const option = new Option(`${text} (none of the choices)`, text);
+      option.disabled = true;
+      control.add(option);
     }
-    for (const input of /** @type {HTMLInputElement[]} */ (all(this.element, "input, select, textarea"))) {
+    for (const input of this.#inputs) {
       if (input.type === "checkbox" || input.type === "radio") input.checked = input.value === text;
-      else input.value = text;
+      // To set the same text would move the cursor.
+      else if (input.value !== text) input.value = text;
     }
   }
 
@@ -53,54 +75,76 @@ export class Field {
 
   /** @param {string} text What the user has typed or chosen. */
   edit(text) {
-    if (text !== this.text) this.text = text;
-    else all(this.element, "[type=range]").forEach((slider) => Object.assign(slider, { value: text }));
+    this.text = text;
     this.fault = this.isEdited ? check(this.element.dataset, text) : "";
-    if (!this.isEdited) this.warning = "";
+    if (!this.isEdited) [this.warning, this.isContested] = ["", false];
     if (this.element.dataset.kind === "event") this.lookUp();
-    this.show();
+    this.#show();
+  }
+
+  /** @param {string} fault */
+  reject(fault) {
+    this.fault = fault;
+    this.#show();
   }
 
   /**
-   * Takes what the node holds now. An edit stays, unless it is what was `written`.
+   * Takes what someone else has given the node. An edit stays.
    * @param {Held} held
    */
-  take({ text, words, exact }, isWritten = false) {
-    if (exact === this.exact && !isWritten) return;
-    const typed = this.isEdited && !isWritten ? this.text : null;
-    this.text = text;
-    [this.exact, this.held] = [exact, this.text];
-    this.warning = `Someone else has changed this to ${words}. Writing replaces that with yours.`;
-    this.edit(typed ?? this.held);
+  take(held) {
+    if (held.exact === this.exact) return;
+    this.warning = `Someone else has changed this to ${held.words}. Writing replaces that with yours.`;
+    this.isContested = true;
+    this.#hold(held, this.isEdited);
   }
 
-  show() {
+  /**
+   * Takes what this page has given the node.
+   * @param {Held} held
+   * @param {string} sent What the control showed then.
+   */
+  takeWritten(held, sent) {
+    this.warning = "";
+    this.#hold(held, this.text !== sent);
+  }
+
+  /**
+   * @param {Held} held
+   * @param {boolean} keepsText
+   */
+  #hold({ text, exact }, keepsText) {
+    const typed = this.text;
+    this.element.dataset.exact = exact;
+    this.text = text;
+    this.held = this.text;
+    this.edit(keepsText ? typed : this.held);
+  }
+
+  #show() {
     const text = this.fault || this.warning;
     this.element.classList.toggle("edited", this.isEdited);
     this.control.ariaInvalid = String(this.fault !== "");
-    this.control.setAttribute("aria-describedby", `r${this.index}`);
-    if (!this.#remark) {
-      this.#remark = make("div", "remark", make("span", ""), make("button", "revert", "Put back"));
-      Object.assign(this.#remark.children[0], { id: `r${this.index}`, role: "alert" });
-      this.element.lastElementChild?.append(this.#remark);
-    }
     this.#remark.hidden = !this.isEdited;
-    this.#remark.children[0].className = this.fault ? "fault" : "warning";
-    if (this.#remark.children[0].textContent !== text) this.#remark.children[0].textContent = text;
+    this.#message.className = this.fault ? "fault" : "warning";
+    // A screen reader would say it again.
+    if (this.#message.textContent !== text) this.#message.textContent = text;
     document.querySelector(`.caption[data-of="${this.index}"]`)?.replaceChildren(this.text);
     this.changed();
   }
 
   async findUsers() {
     const event = this.text;
-    const found = await request("/event", { event, node: this.node, index: this.index }).then(
-      (response) => response.json(),
-      (error) => ({ users: "", fault: words(error) }),
-    );
+    let [users, fault] = ["", ""];
+    try {
+      const response = await request("/event", { event, node: this.node, index: this.index });
+      users = (await response.json()).users;
+    } catch (error) {
+      if (error instanceof Error && error.cause === INVALID) fault = words(error);
+    }
     if (event !== this.text) return;
-    all(this.element, ".users")[0].innerHTML = found.users;
-    this.fault = this.isEdited && !/^([\da-f]{2}\.){7}[\da-f]{2}$/i.test(event) ? (found.fault ?? "") : "";
-    this.show();
+    all(this.element, ".users")[0].innerHTML = users;
+    this.reject(this.isEdited ? fault : "");
   }
 }
 
@@ -110,9 +154,13 @@ export class Field {
  */
 function initial(control) {
   if (control.type === "checkbox") return control.defaultChecked ? control.value : (control.dataset.off ?? "");
-  if (control.matches("select, div")) return control.querySelector("[selected], [checked]")?.getAttribute("value") ?? "";
+  if (control.matches("select, [role=radiogroup]")) {
+    return control.querySelector("[selected], [checked]")?.getAttribute("value") ?? "";
+  }
   // A control drops or changes the line ends of its text.
-  return Object.assign(/** @type {HTMLInputElement} */ (control.cloneNode()), { value: control.defaultValue }).value;
+  const copy = /** @type {HTMLInputElement} */ (control.cloneNode());
+  copy.value = control.defaultValue;
+  return copy.value;
 }
 
 /**
@@ -120,16 +168,19 @@ function initial(control) {
  * @param {DOMStringMap} limits
  * @param {string} text
  */
-function check({ kind, min = "0", max = "0", size }, text) {
-  const outside = `The value must be from ${min} to ${max}.`;
-  if (kind === "int") {
-    if (!/^([-+]?\d+|0x[\da-f]+)$/i.test(text.trim())) return "This must be a whole number, without separators.";
-    return BigInt(text) < BigInt(min) || BigInt(text) > BigInt(max) ? outside : "";
+function check({ kind, min, max, size }, text) {
+  if (kind === "text") {
+    const room = Number(size) - 1;
+    const excess = new TextEncoder().encode(text).length - room;
+    return excess > 0 ? `This is ${excess} too long: the node has room for ${room} bytes.` : "";
   }
-  if (kind === "float") {
-    if (text.trim() === "" || !Number.isFinite(Number(text))) return "This must be a number such as 1.5, with a point.";
-    return Number(text) < Number(min) || Number(text) > Number(max) ? outside : "";
+  if (kind === "int" && !/^([-+]?\d+|0x[\da-f]+)$/i.test(text.trim())) {
+    return "This must be a whole number, without separators.";
   }
-  const excess = new TextEncoder().encode(text).length - (Number(size) - 1);
-  return kind === "text" && excess > 0 ? `This is ${excess} too long: the node has room for ${Number(size) - 1} bytes.` : "";
+  if (kind === "float" && (text.trim() === "" || !Number.isFinite(Number(text)))) {
+    return "This must be a number such as 1.5, with a point.";
+  }
+  if (min === undefined || max === undefined) return "";
+  const read = kind === "int" ? BigInt : Number;
+  return read(text) < read(min) || read(text) > read(max) ? `The value must be from ${min} to ${max}.` : "";
 }

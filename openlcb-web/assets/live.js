@@ -11,7 +11,12 @@ import { byId, isLive } from "./common.js";
  */
 
 const NO_SERVER =
-  "olcb cannot be reached. Check that it is still running; this page reconnects by itself, and keeps what you have typed.";
+  "olcb cannot be reached. Check that it is still running; this page reconnects by itself, and keeps what you " +
+  "have typed.";
+const REFUSED =
+  "olcb turns this page away. If it was started again, open the address that it has printed in another tab; " +
+  "else close some of its pages. This one keeps what you have typed.";
+const NO_LINK = "Check the cable or the hub. olcb keeps trying, and this page keeps what you have typed.";
 
 /** @type {Set<(update: Update) => void>} */
 const listeners = new Set();
@@ -35,13 +40,16 @@ export function listen(listener) {
  * @param {() => Promise<unknown>} work
  */
 export function follow(pick, work) {
-  let [wanted, done, connections, isBusy] = ["", "", 0, false];
+  let [wanted, done] = ["", ""];
+  let connections = 0;
+  let isBusy = false;
   listen(async ({ status, isFirst }) => {
     if (!status) return;
-    connections += Number(isFirst);
+    if (isFirst) connections++;
     wanted = `${connections} ${pick(status)}`;
     if (isBusy) return;
-    for (isBusy = true; done !== wanted; ) {
+    isBusy = true;
+    while (done !== wanted) {
       done = wanted;
       // The banner tells of it, and the next update tries again.
       await work().catch(() => {});
@@ -89,15 +97,18 @@ function showLink(state, advice) {
 /** @param {Status} status */
 function showStatus({ outage, reading }) {
   if (!outage) showLink("Connected");
-  else showLink("Link down", `The layout is out of reach (${outage}). Check the cable or the hub. olcb keeps trying, and this page keeps what you have typed.`);
-  showProgress("reading", reading && `Reading the layout: ${reading[0]} of ${reading[1]} nodes`, ...(reading ?? []));
+  else showLink("Link down", `The layout is out of reach (${outage}). ${NO_LINK}`);
+  const [done, total] = reading ?? [];
+  showProgress("reading", reading && `Reading the layout: ${done} of ${total} nodes`, done, total);
 }
 
 function connect() {
   source?.close();
+  source = null;
   // A browser has only six connections to a host, so a tab that nobody sees gives its own back.
   if (document.hidden && !wantsTraffic) return;
-  const opened = (source = new EventSource(`/updates?traffic=${wantsTraffic}`));
+  const opened = new EventSource(`/updates?traffic=${wantsTraffic}`);
+  source = opened;
   let isFirst = true;
   opened.onmessage = ({ data }) => {
     /** @type {Update} */
@@ -107,7 +118,9 @@ function connect() {
     listeners.forEach((listener) => listener(update));
   };
   opened.onerror = () => {
-    if (isLive) showLink("No connection", NO_SERVER);
+    // The browser gives up only on an answer, and not on the lack of one.
+    if (isLive && opened.readyState === EventSource.CLOSED) showLink("Not admitted", REFUSED);
+    else if (isLive) showLink("No connection", NO_SERVER);
     opened.close();
     setTimeout(() => source === opened && connect(), 1000);
   };

@@ -1,7 +1,8 @@
 // Backing up, restoring, upgrading and restarting one node.
 
-import { all, byId, download, fill, make, on, request, today, words } from "./common.js";
+import { all, byId, download, make, on, request, today, words } from "./common.js";
 import { follow, showJobs } from "./live.js";
+import { fill } from "./parts.js";
 
 const id = byId("node").dataset.id ?? "";
 const result = byId("result");
@@ -27,7 +28,7 @@ async function run(work) {
   }
   isBusy = false;
   document.body.classList.remove("busy");
-  result.focus();
+  if (result.firstChild) result.focus();
 }
 
 /**
@@ -40,7 +41,13 @@ function onFile(input, work) {
   chooser.addEventListener("change", () => {
     const file = chooser.files?.[0];
     chooser.value = "";
-    if (file) run(() => work(file));
+    if (!file) return;
+    run(async () => {
+      // The server would hang up, which a browser reports without the reason.
+      const limit = Number(chooser.dataset.limit);
+      if (file.size > limit) throw new Error(`${file.name} is over ${limit / 2 ** 20} MiB. Is it the right file?`);
+      return work(file);
+    });
   });
 }
 
@@ -54,8 +61,9 @@ onFile("backup-file", async (file) => {
   await restore({});
 });
 onFile("firmware-file", async (file) => {
-  if (!confirm(`Send ${file.name} to ${name()}? It stops working meanwhile, and some nodes lose their settings.`)) return;
-  return (await request(`/node/${id}/upgrade`, {}, file)).text();
+  const risk = "It stops working meanwhile, and some nodes lose their settings.";
+  if (!confirm(`Send ${file.name} to ${name()}? ${risk}`)) return;
+  result.innerHTML = await (await request(`/node/${id}/upgrade`, {}, file)).text();
 });
 on(document.body, "click", "#backup", () =>
   run(async () => {
@@ -73,7 +81,15 @@ on(document.body, "click", "#restart", () =>
 on(document.body, "click", "#restore", () => isBusy || byId("backup-file").click());
 on(document.body, "click", "#upgrade", () => isBusy || byId("firmware-file").click());
 on(result, "click", "#confirm", ({ dataset }) => run(() => restore({ changes: dataset.changes })));
-on(result, "click", "#cancel", () => result.replaceChildren());
-addEventListener("beforeunload", (event) => isBusy && event.preventDefault());
+on(result, "click", "#cancel", () => {
+  result.replaceChildren();
+  byId("restore")?.focus();
+});
+addEventListener("beforeunload", (event) => {
+  if (isBusy) event.preventDefault();
+});
 showJobs(id);
-follow((status) => [status.roster, status.snapshot], () => fill(byId("node"), `/node/${id}/summary`));
+follow(
+  (status) => [status.roster, status.snapshot],
+  () => fill(byId("node"), `/node/${id}/summary`),
+);

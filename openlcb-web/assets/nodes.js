@@ -1,7 +1,8 @@
 // The list of nodes.
 
-import { all, byId, count, fill, matches, on, request } from "./common.js";
+import { all, byId, count, matcher, on, request } from "./common.js";
 import { follow } from "./live.js";
+import { fill } from "./parts.js";
 
 const list = byId("nodes");
 /** @type {HTMLInputElement} */
@@ -9,7 +10,11 @@ const search = byId("search");
 
 function filter() {
   const rows = all(list, "tbody tr");
-  for (const row of rows) row.hidden = !matches(all(row, "a, small, td").map((it) => it.textContent).join(" "), search.value);
+  const matches = matcher(search.value);
+  for (const row of rows) {
+    const texts = all(row, "a, small, td").map((it) => it.textContent);
+    row.hidden = !matches(texts.join(" "));
+  }
   const found = rows.filter((row) => !row.hidden).length;
   byId("tally")?.replaceChildren((found < rows.length ? `${found} of ` : "") + count(rows.length, "node"));
 }
@@ -20,4 +25,9 @@ follow(
   (status) => status.roster,
   () => fill(list, "/parts/nodes", { settings: list.hasAttribute("data-settings") }).then(filter),
 );
-if (byId("findings")) follow((status) => [status.snapshot, status.roster], () => fill(byId("findings"), "/parts/findings"));
+if (byId("findings")) {
+  follow(
+    (status) => [status.snapshot, status.roster],
+    () => fill(byId("findings"), "/parts/findings"),
+  );
+}

@@ -1,7 +1,8 @@
 // The dialog in which an event is chosen.
 
-import { all, byId, fill, make, on, request, soon, words } from "./common.js";
+import { all, byId, make, on, request, soon, words } from "./common.js";
 import { listen } from "./live.js";
+import { fill } from "./parts.js";
 
 /** @typedef {{event: string, label: string, node?: string, index?: string, cdi?: string}} Choice */
 
@@ -51,7 +52,11 @@ export function choose(title, help, target = false) {
 /** Lets the user take one of the events that are heard from now on. */
 export async function hear() {
   search.hidden = true;
-  const choice = open("Listening…", "Press the button on the layout, or run a train over the detector. Then take the event that is heard.");
+  const choice = open(
+    "Listening…",
+    "Press the button on the layout, or run a train over the detector. Then take the event that is heard.",
+  );
+  list.append(make("p", "empty", "Nothing has been heard yet."));
   const stop = listen(({ heard = [] }) => heard.forEach(add));
   return choice.finally(stop);
 }
@@ -66,10 +71,11 @@ async function add(event) {
   const users = make("small", "users");
   const button = make("button", "", make("code", "", event), users);
   button.dataset.event = event;
+  if (known.length === 0) list.replaceChildren();
   list.append(button);
   if (known.length === 0) button.focus();
-  const found = await request("/event", { event }).then((it) => it.json(), () => ({ users: "" }));
-  users.innerHTML = found.users;
+  const response = await request("/event", { event }).catch(() => null);
+  if (response) users.innerHTML = (await response.json()).users;
   all(users, "a").forEach((link) => link.replaceWith(...link.childNodes));
 }
 

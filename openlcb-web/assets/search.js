@@ -1,6 +1,6 @@
 // Finding settings in a form, and jumping to one.
 
-import { all, byId, matches } from "./common.js";
+import { all, byId, matcher } from "./common.js";
 
 /** With more matches than this, groups stay folded. */
 const MOST_UNFOLDED = 60;
@@ -8,18 +8,22 @@ const MOST_UNFOLDED = 60;
 /** @type {?HTMLElement[]} The groups that were open before the search. */
 let unfolded = null;
 
-/** @param {Element} element */
+/**
+ * @param {Element} element
+ * @returns {HTMLDetailsElement[]}
+ */
 function groupsAround(element) {
-  const groups = [];
-  for (let group = element.closest("details"); group; group = group.parentElement?.closest("details") ?? null) groups.push(group);
-  return groups;
+  const group = element.parentElement?.closest("details");
+  return group ? [group, ...groupsAround(group)] : [];
 }
 
 /** @param {HTMLElement} field */
 function wordsOf(field) {
   const controls = /** @type {HTMLInputElement[]} */ (all(field, "input:not([type]), textarea"));
   const headings = groupsAround(field).flatMap((group) => [...group.children[0].children]);
-  const texts = [...headings, ...all(field, "label, small, option:checked, .users")].map((it) => it.textContent);
+  // Not the limits, nor the other users of an event, whose numbers would be taken for this setting's.
+  const own = all(field, ":scope > :first-child > *, option:checked, label:has(:checked), .users > strong");
+  const texts = [...headings, ...own].map((it) => it.textContent);
   return [...texts, ...controls.map(({ value }) => value)].join(" ");
 }
 
@@ -30,13 +34,15 @@ export function filter(query) {
   const isAll = query.trim() === "";
   unfolded ??= all(form, "details[open]");
   const fields = all(form, ".field");
-  for (const field of fields) field.hidden = !isAll && !matches(wordsOf(field), query);
+  const matches = matcher(query);
+  for (const field of fields) field.hidden = !isAll && !matches(wordsOf(field));
   const found = fields.filter((field) => !field.hidden);
   const wanted = new Set(found.flatMap(groupsAround));
   const before = new Set(unfolded);
   for (const group of /** @type {HTMLDetailsElement[]} */ (all(form, "details"))) {
     group.hidden = !isAll && !wanted.has(group);
-    group.open = before.has(group) || (!isAll && found.length <= MOST_UNFOLDED);
+    const isSegment = group.parentElement === form;
+    group.open = before.has(group) || (!isAll && (isSegment || found.length <= MOST_UNFOLDED));
   }
   form.classList.toggle("filtered", !isAll);
   byId("nothing").hidden = isAll || found.length > 0;
@@ -46,8 +52,11 @@ export function filter(query) {
 /** @param {?HTMLElement} field */
 export function reveal(field) {
   if (!field?.matches(".field")) return;
-  if (field.hidden) filter(Object.assign(byId("search"), { value: "" }).value);
-  groupsAround(field).forEach((group) => (group.open = true));
+  if (field.hidden) {
+    /** @type {HTMLInputElement} */ (byId("search")).value = "";
+    filter("");
+  }
+  for (const group of groupsAround(field)) group.open = true;
   field.scrollIntoView({ block: "center" });
   all(field, "input, select, textarea, button")[0]?.focus({ preventScroll: true });
 }

@@ -12,8 +12,9 @@ macro_rules! assets {
 
 const ALL: &[(&str, &str)] = assets! {
     "base.css" "pages.css" "icon.svg"
-    "common.js" "live.js" "picker.js" "field.js"
-    "nodes.js" "node.js" "settings.js" "search.js" "connections.js" "traffic.js"
+    "common.js" "parts.js" "live.js" "picker.js"
+    "nodes.js" "node.js" "connections.js" "traffic.js"
+    "settings.js" "form.js" "field.js" "reading.js" "writing.js" "search.js"
 };
 
 pub(crate) async fn get(Path(name): Path<String>) -> Result<impl IntoResponse, Failure> {

@@ -144,3 +144,41 @@ fn outward_address() -> Option<IpAddr> {
     socket.connect("192.0.2.1:9").ok()?;
     Some(socket.local_addr().ok()?.ip())
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Nothing is bound to it, nor sent.
+    const ADDRESS: &str = "192.0.2.7:8021";
+
+    fn admit(guard: &Guard, path: &str, host: &str, cookie: &str) -> Result<Option<String>, ()> {
+        let request = Request::get(path).header("host", host).header("cookie", cookie);
+        guard.admit(&request.body(axum::body::Body::empty()).unwrap()).map_err(drop)
+    }
+
+    #[test]
+    fn beyond_loopback_only_the_printed_token_or_its_cookie_admits() {
+        let [guard, earlier] = [(); 2].map(|()| Guard::new(ADDRESS.parse().unwrap()).unwrap());
+        let [path, old] =
+            [&guard, &earlier].map(|it| it.url().replace("http://192.0.2.7:8021", ""));
+        assert_eq!(path.strip_prefix("/?token=").unwrap().len(), 32);
+        for wrong in ["/", "/?token=", &old, &path[..path.len() - 1]] {
+            assert_eq!(admit(&guard, wrong, ADDRESS, "olcb-8021="), Err(()), "{wrong}");
+            assert_eq!(admit(&guard, wrong, "localhost", ""), Err(()), "{wrong}");
+        }
+        let set = admit(&guard, &path, ADDRESS, "").unwrap().unwrap();
+        let (cookie, attributes) = set.split_once(';').unwrap();
+        assert!(attributes.contains("HttpOnly") && attributes.contains("SameSite"));
+        assert_eq!(admit(&guard, "/traffic", ADDRESS, &format!("a=b; {cookie}")), Ok(None));
+        assert_eq!(admit(&earlier, "/traffic", ADDRESS, cookie), Err(()));
+    }
+
+    #[test]
+    fn the_token_does_not_make_a_foreign_name_ours() {
+        let guard = Guard { name: "pi".into(), ..Guard::new(ADDRESS.parse().unwrap()).unwrap() };
+        let is_admitted = |host| admit(&guard, &guard.url(), host, "").is_ok();
+        assert!(["pi:8021", "PI.local:8021", "[2001:db8::7]:8021"].into_iter().all(is_admitted));
+        assert!(!["pi.example", "pirate.local", "pi.local.example"].into_iter().any(is_admitted));
+    }
+}

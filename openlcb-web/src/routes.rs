@@ -34,6 +34,7 @@ pub(crate) fn router(site: Arc<Site>, guard: Guard) -> Router {
         .route("/read", post(node::read_all))
         .route("/event", get(events::look_up).post(events::send))
         .route("/node/{id}/summary", get(pages::node::summary))
+        .route("/node/{id}/title", get(pages::form::title))
         .route("/node/{id}/form", get(pages::form::form))
         .route("/node/{id}/values", get(settings::values))
         .route("/node/{id}/users", get(events::of_node))

@@ -14,12 +14,12 @@ use serde::Deserialize;
 use tokio::sync::{OwnedSemaphorePermit, watch};
 
 use crate::failure::{Failure, sentence};
-use crate::pages::restore;
+use crate::pages::{self, restore};
 use crate::routes::{Id, Shared};
 use crate::site::{Job, Site};
 
-const LONGEST_BACKUP: usize = 16 << 20;
-const LONGEST_FIRMWARE: usize = 64 << 20;
+pub(crate) const LONGEST_BACKUP: usize = 16 << 20;
+pub(crate) const LONGEST_FIRMWARE: usize = 64 << 20;
 const UPLOAD_TIMEOUT: Duration = Duration::from_secs(120);
 
 #[derive(Deserialize)]
@@ -70,8 +70,11 @@ pub(crate) async fn upgrade(
     State(site): Shared,
     Id(id): Id,
     body: Body,
-) -> Result<String, Failure> {
+) -> Result<Html<String>, Failure> {
     let (firmware, room) = upload(&site, body, LONGEST_FIRMWARE).await?;
+    if firmware.is_empty() {
+        return Err(Failure::invalid("The file is empty, so nothing was sent."));
+    }
     let work = async move |job: Job| {
         let (before, show, total, _room) =
             (version(&job).await, job.reporter(), firmware.len() as u64, room);
@@ -87,14 +90,10 @@ pub(crate) async fn upgrade(
         let upgraded = job.client.upgrade(id, &firmware, report).await;
         job.note_change();
         match upgraded.map_err(Failure::from) {
-            Ok(Upgraded::Running) => {
-                Ok(format!("The node had {before}, and now runs {}.", version(&job).await))
+            Ok(upgraded @ Upgraded::Running) => {
+                Ok(pages::node::upgraded(upgraded, &before, &version(&job).await))
             }
-            Ok(Upgraded::InBootloader) => Ok(STILL_IN_BOOTLOADER.into()),
-            Ok(_) => Ok(
-                "The node has taken the file, but was not heard to restart. Switch it off and on."
-                    .into(),
-            ),
+            Ok(upgraded) => Ok(pages::node::upgraded(upgraded, &before, "")),
             Err(mut failure) => {
                 failure.message +=
                     if *has_sent.borrow() { HALF_UPGRADED } else { " Nothing was sent." };
@@ -105,7 +104,6 @@ pub(crate) async fn upgrade(
     site.change(id, work).await
 }
 
-const STILL_IN_BOOTLOADER: &str = "The node has taken the file, and is still in its bootloader. Its manual may ask for a second file or a power cycle.";
 const HALF_UPGRADED: &str = " The node may be in its bootloader, without its old firmware. Upgrade it again with the right file, or restart it.";
 
 pub(crate) async fn restart(State(site): Shared, Id(id): Id) -> Result<(), Failure> {

@@ -89,9 +89,7 @@ pub(crate) async fn values(
     Query(wanted): Query<Wanted>,
 ) -> Result<Json<BTreeMap<usize, Held>>, Failure> {
     let node = RemoteNode::new(site.client()?, id).with_cache(site.cache.clone());
-    if site.is_changing(id) {
-        return Err(Failure::conflict("The node is being changed. Try again when that is done."));
-    }
+    site.after_change(id).await?;
     let snapshot = site.snapshot();
     let known = snapshot
         .layout
@@ -179,6 +177,8 @@ async fn carry_out(
         }
     }
     if !outcome.conflicts.is_empty() {
+        // Or else the connections and the choices would go on showing the old value.
+        job.note_change();
         return Ok(outcome);
     }
     let applied = plan.apply().await;

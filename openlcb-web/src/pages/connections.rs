@@ -41,7 +41,7 @@ pub(crate) async fn page(State(site): Shared) -> Html<String> {
             label { input #all type="checkbox"; "Unused events too" }
         }
         (progress("reading"))
-        div #connections {}
+        div #connections tabindex="-1" {}
         (picker::dialog())
     };
     Frame { tab: "Connections", title: "Connections", script: "connections" }

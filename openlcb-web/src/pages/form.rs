@@ -8,11 +8,12 @@ use openlcb_layout::{Description, Settings};
 use openlcb_net::node::NodeId;
 
 use super::field::Form;
+use super::nodes::badge;
 use super::{Frame, link, part, picker, progress, restore, search};
 use crate::calls::settings::fingerprint;
 use crate::failure::Failure;
 use crate::routes::{Id, Shared};
-use crate::site::{Snapshot, aside};
+use crate::site::{Presence, Row, Site, Snapshot, aside};
 
 /// Twelve times a Tower-LCC's.
 const MOST_FIELDS: usize = 20_000;
@@ -26,7 +27,7 @@ pub(crate) async fn page(State(site): Shared, Id(id): Id) -> Html<String> {
     let title = site.row(id).map_or_else(|| id.to_string(), |row| row.title());
     let content = html! {
         div.heading {
-            h1 { a href={ "/node/" (id) } { bdi { (title) } } }
+            h1 #title { (name(&site, id)) }
             (search("Find a setting"))
             @if site.is_live() { button #reread type="button" { "Read again" } }
         }
@@ -34,7 +35,7 @@ pub(crate) async fn page(State(site): Shared, Id(id): Id) -> Html<String> {
         p #nothing .empty hidden { "No setting has these words." }
         div #bar .bar {
             (progress("job"))
-            div #outcome role="status" {}
+            div #outcome role="status" tabindex="-1" {}
             div.buttons {
                 span #tally role="status" {}
                 button #undo type="button" hidden { "Undo the last write" }
@@ -45,6 +46,21 @@ pub(crate) async fn page(State(site): Shared, Id(id): Id) -> Html<String> {
         (picker::dialog())
     };
     Frame { tab: "Settings", title: &title, script: "settings" }.around(&site, &content)
+}
+
+pub(crate) async fn title(State(site): Shared, Id(id): Id) -> Html<String> {
+    part(name(&site, id))
+}
+
+/// With the node's state, if that explains why it cannot be read or written.
+fn name(site: &Site, id: NodeId) -> Markup {
+    let row = site.row(id);
+    html! {
+        a href={ "/node/" (id) } { bdi { (row.as_ref().map_or_else(|| id.to_string(), Row::title)) } }
+        @if let Some(row) = row.filter(|it| !matches!(it.presence, Presence::Here | Presence::Saved)) {
+            " " (badge(row.presence))
+        }
+    }
 }
 
 pub(crate) async fn form(State(site): Shared, Id(id): Id) -> Result<Html<String>, Failure> {

@@ -93,10 +93,15 @@ fn link(link: Option<&Link>) -> Markup {
     }
 }
 
-/// Whether `text` has every word of `query`, in either case.
+/// Whether `text` has every word of `query`, in either case. A short number must stand by itself, so that
+/// `line 3` finds neither line 13 nor every Event ID.
 fn matches(text: &str, query: &str) -> bool {
     let text = text.to_lowercase();
-    query.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    let numbers = || text.split(|c: char| !c.is_ascii_digit() && c != '.');
+    query.to_lowercase().split_whitespace().all(|word| {
+        let is_number = matches!(word.as_bytes(), [b'1'..=b'9'] | [b'1'..=b'9', b'0'..=b'9']);
+        if is_number { numbers().any(|it| it == word) } else { text.contains(word) }
+    })
 }
 
 /// `1 setting`, `2 settings`.

@@ -3,10 +3,12 @@
 use axum::extract::State;
 use axum::response::Html;
 use maud::{Markup, html};
+use openlcb_net::Upgraded;
 use openlcb_net::node::NodeId;
 
 use super::nodes::{all_findings, state};
 use super::{Frame, link, part, progress};
+use crate::calls::node::{LONGEST_BACKUP, LONGEST_FIRMWARE};
 use crate::routes::{Id, Shared};
 use crate::site::{Presence, Site};
 
@@ -16,8 +18,8 @@ pub(crate) async fn page(State(site): Shared, Id(id): Id) -> Html<String> {
         div #node data-id=(id) { (overview(&site, id)) }
         (progress("job"))
         div #result role="status" tabindex="-1" {}
-        input #backup-file type="file" hidden;
-        input #firmware-file type="file" hidden;
+        input #backup-file type="file" data-limit=(LONGEST_BACKUP) hidden;
+        input #firmware-file type="file" data-limit=(LONGEST_FIRMWARE) hidden;
     };
     Frame { tab: "Nodes", title: &title, script: "node" }.around(&site, &content)
 }
@@ -63,6 +65,24 @@ fn overview(site: &Site, id: NodeId) -> Markup {
             @if is_there { (task("restart", "Restart", "It keeps its settings.")) }
         }
     }
+}
+
+/// What came of an upgrade in which the node took the whole file.
+pub(crate) fn upgraded(upgraded: Upgraded, before: &str, after: &str) -> Html<String> {
+    part(html! {
+        @match upgraded {
+            Upgraded::Running if before == after => p.note.good {
+                "The node has taken the file, and runs " (after) " again. "
+                "If the file is another version, the node has gone back to its former firmware."
+            },
+            Upgraded::Running => p.note.good { "The node had " (before) ", and now runs " (after) "." },
+            Upgraded::InBootloader => p.note.warn {
+                "The node has taken the file, and is still in its bootloader. "
+                "Its manual may ask for a second file or a power cycle."
+            },
+            _ => p.note.warn { "The node has taken the file, but was not heard to restart. Switch it off and on." },
+        }
+    })
 }
 
 fn task(id: &str, name: &str, about: &str) -> Markup {

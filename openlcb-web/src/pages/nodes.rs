@@ -87,8 +87,8 @@ fn table(site: &Site, is_chooser: bool) -> Markup {
     }
 }
 
-pub(super) fn state(row: &Row) -> Markup {
-    let (class, words) = match row.presence {
+pub(super) fn badge(presence: Presence) -> Markup {
+    let (class, words) = match presence {
         Presence::Here => ("good", "Online"),
         Presence::Mute => ("bad", "Not answering"),
         Presence::InBootloader => ("warn", "In its bootloader"),
@@ -96,8 +96,12 @@ pub(super) fn state(row: &Row) -> Markup {
         Presence::Left => ("", "Gone"),
         Presence::Saved => ("", "Saved"),
     };
+    html! { span.badge.(class) { (words) } }
+}
+
+pub(super) fn state(row: &Row) -> Markup {
     html! {
-        span.badge.(class) { (words) }
+        (badge(row.presence))
         @if let Some(since) = row.since.and_then(|it| it.duration_since(UNIX_EPOCH).ok()) {
             small { @if row.presence == Presence::Left { "left at " } @else { "came at " } time data-at=(since.as_secs()) {} }
         }

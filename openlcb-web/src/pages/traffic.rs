@@ -16,7 +16,7 @@ pub(crate) async fn page(State(site): Shared) -> Html<String> {
                 label { input #events type="checkbox"; "Only event reports" }
                 label { input #own type="checkbox"; "Also olcb's own questions" }
                 span.buttons {
-                    button #pause type="button" aria-pressed="false" { "Pause" }
+                    button #pause type="button" { "Pause" }
                     button #clear type="button" { "Clear" }
                     button #save type="button" { "Save messages" }
                     button #record type="button" { "Save frames" }

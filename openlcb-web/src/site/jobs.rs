@@ -8,12 +8,14 @@ use openlcb_layout::{Editor, RemoteNode, Settings, Step};
 use openlcb_net::Client;
 use openlcb_net::node::NodeId;
 use serde::Serialize;
+use tokio::time::timeout;
 
-use super::Site;
+use super::{Site, Status};
 use crate::failure::Failure;
 use crate::lock;
 
 const BUSY: &str = "The node is being changed from another page. Try again when that is done.";
+const CHANGE_TIMEOUT: Duration = Duration::from_secs(20);
 const LAST_WORD_TIMEOUT: Duration = Duration::from_secs(3);
 
 #[derive(Clone, Serialize)]
@@ -35,9 +37,22 @@ pub(crate) struct Job {
     is_change: bool,
 }
 
+impl Status {
+    fn is_changing(&self, id: NodeId) -> bool {
+        self.jobs.get(&id.to_string()).is_some_and(|job| job.is_change)
+    }
+}
+
 impl Site {
     pub(crate) fn is_changing(&self, id: NodeId) -> bool {
-        self.status.borrow().jobs.get(&id.to_string()).is_some_and(|job| job.is_change)
+        self.status.borrow().is_changing(id)
+    }
+
+    /// Waits for a change of the node to end, since a reading would show half of it.
+    pub(crate) async fn after_change(&self, id: NodeId) -> Result<(), Failure> {
+        let mut status = self.status.subscribe();
+        let wait = status.wait_for(|status| !status.is_changing(id));
+        timeout(CHANGE_TIMEOUT, wait).await.map(drop).map_err(|_| Failure::conflict(BUSY))
     }
 
     /// The node's CDI and all its values, from the network or the backup. Also returns what is missing.
@@ -50,6 +65,7 @@ impl Site {
         if !self.is_live() {
             return Ok((known.cloned().ok_or_else(Failure::not_found)?, Vec::new()));
         }
+        self.after_change(id).await?;
         let job = Job::begin(self, id, false)?;
         let editor = lock(&self.editors).get(&id).map(|editor| editor.description().clone());
         let description = match editor {
@@ -88,7 +104,7 @@ impl Site {
         let jobs = self.status.borrow().jobs.clone().into_iter();
         for id in jobs.filter(|(_, job)| job.has_written).filter_map(|(id, _)| id.parse().ok()) {
             let Some(client) = &self.client else { return };
-            _ = tokio::time::timeout(LAST_WORD_TIMEOUT, client.memory(id).update_complete()).await;
+            _ = timeout(LAST_WORD_TIMEOUT, client.memory(id).update_complete()).await;
         }
     }
 }
@@ -99,7 +115,7 @@ impl Job {
         let progress =
             Progress { verb: "Asking the node", done: 0, total: 0, is_change, has_written: false };
         let has_begun = site.status.send_if_modified(|status| {
-            let is_free = status.jobs.get(&id.to_string()).is_none_or(|job| !job.is_change);
+            let is_free = !status.is_changing(id);
             is_free.then(|| status.jobs.insert(id.to_string(), progress)).is_some()
         });
         has_begun
