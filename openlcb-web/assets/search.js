@@ -27,6 +27,19 @@ function wordsOf(field) {
   return [...texts, ...controls.map(({ value }) => value)].join(" ");
 }
 
+/**
+ * A number belongs to the word before it, if any setting has them so: "logic 3" is not the third action of each.
+ * @param {HTMLElement[]} fields
+ * @param {string} query
+ */
+function find(fields, query) {
+  const matches = matcher(query);
+  const phrases = query.toLowerCase().match(/\p{L}+ \d+(?!\S)/gu) ?? [];
+  const loose = fields.map((field) => ({ field, text: wordsOf(field) })).filter(({ text }) => matches(text));
+  const close = loose.filter(({ text }) => phrases.every((phrase) => `${text} `.toLowerCase().includes(`${phrase} `)));
+  return (close.length > 0 ? close : loose).map(({ field }) => field);
+}
+
 /** @param {string} query */
 export function filter(query) {
   const form = byId("form");
@@ -34,9 +47,9 @@ export function filter(query) {
   const isAll = query.trim() === "";
   unfolded ??= all(form, "details[open]");
   const fields = all(form, ".field");
-  const matches = matcher(query);
-  for (const field of fields) field.hidden = !isAll && !matches(wordsOf(field));
-  const found = fields.filter((field) => !field.hidden);
+  const found = isAll ? fields : find(fields, query);
+  const shown = new Set(found);
+  for (const field of fields) field.hidden = !shown.has(field);
   const wanted = new Set(found.flatMap(groupsAround));
   const before = new Set(unfolded);
   for (const group of /** @type {HTMLDetailsElement[]} */ (all(form, "details"))) {

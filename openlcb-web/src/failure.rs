@@ -5,6 +5,8 @@ use axum::response::{IntoResponse, Response};
 use openlcb_layout::Error;
 use openlcb_net::Error as NetError;
 
+const LINK_DOWN: &str = "The link to the layout is down. Try again when it is back.";
+
 /// It goes out as plain text, which the page shows as it is.
 #[derive(Debug)]
 pub(crate) struct Failure {
@@ -38,6 +40,10 @@ impl From<Error> for Failure {
             _ => None,
         };
         let advice = match cause {
+            // Only a write that was cut short has more to tell.
+            Some(NetError::LinkDown(_)) if !matches!(error, Error::Write { .. }) => {
+                return Self::new(StatusCode::BAD_GATEWAY, LINK_DOWN);
+            }
             Some(NetError::LinkDown(_)) => " Try again when it is back.",
             Some(cause) if openlcb_layout::is_refusal(cause) => "",
             Some(NetError::Browse(..) | NetError::Memory(..)) => {

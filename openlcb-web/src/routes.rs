@@ -44,7 +44,7 @@ pub(crate) fn router(site: Arc<Site>, guard: Guard) -> Router {
         .route("/node/{id}/restore", post(node::restore))
         .route("/node/{id}/upgrade", post(node::upgrade))
         .route("/node/{id}/restart", post(node::restart))
-        .fallback(async || Failure::not_found())
+        .fallback(pages::not_found)
         .layer(middleware::from_fn_with_state(Arc::new(guard), guard::check))
         .with_state(site)
 }

@@ -22,7 +22,7 @@ export const SERVO = {
       <int>${named("Reversed")}${map("No", "Yes")}<hints><checkbox/></hints></int>
       <int>${named("Trim")}<min>-20</min><max>20</max><hints><slider/></hints></int>
       <float size="4">${named("Gain")}<min>0</min><max>2</max></float>
-      <float size="4">${named("Offset")}</float>
+      <float size="4">${named("Offset")}<min>-5</min></float>
       <action size="1">${named("Test")}<buttonText>Sweep</buttonText>
         <dialogText>Is the track clear?</dialogText><value>7</value></action>
       <group>${named("State")}<hints><readOnly/></hints><int>${named("Temperature")}</int></group>

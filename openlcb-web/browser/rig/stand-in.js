@@ -38,7 +38,7 @@ export class StandIn {
 
   constructor({ id, name = "", description = "", model = "Stand-in", cdi = "<cdi/>", ...rest }) {
     Object.assign(this, { id, name, description, model }, rest);
-    this.alias = 0x700 + bytesOf(id)[5];
+    this.alias ??= 0x700 + bytesOf(id)[5];
     this.#spaces.set(CDI_SPACE, Buffer.from(`${cdi}\0`));
   }
 

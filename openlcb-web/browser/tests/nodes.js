@@ -58,6 +58,15 @@ scenario("a mute node and a bootloader are shown as such, until they recover", a
   await showsOnly(page, ".tasks button", ["Upgrade…", "Restart"]);
 });
 
+scenario("two nodes with one ID are shown as such", async (rig) => {
+  const id = "02.01.0D.77.00.05";
+  await Promise.all([rig.startStandIn({ id }), rig.startStandIn({ id, alias: 0x6ff })]);
+  await rig.startWeb();
+  const page = await rig.open("/");
+  await shows(page, row({ id }), "Two nodes have this ID");
+  await shows(page, "#findings", "unplug one");
+});
+
 scenario("a finding leads to its setting, and Read all again sees another tool's work", async (rig) => {
   await rig.startNode(YARD);
   await rig.startWeb();
@@ -81,7 +90,7 @@ scenario("a backup is saved, and restored only as its preview showed", async (ri
   await shows(page, "#result", "No line of this file fits");
   await rig.olcb("config", "set", YARD.id, NAME, "North");
   await upload(page, "#restore", backup);
-  await showsOnly(page, ".changes td", [NAME, '"North"', '"Süd"']);
+  await showsOnly(page, ".changes td", ["Line 1 / Name", '"North"', '"Süd"']);
   await rig.olcb("config", "set", YARD.id, NAME, "West");
   await page.click("#confirm");
   await shows(page, "#result", "changed after the preview");

@@ -134,8 +134,10 @@ scenario("a search finds settings by their groups and the user's descriptions", 
   await page.fill("#search", "shed output");
   await showsOnly(page, "summary", ["Ports", "Line 1Goods shed"]);
   await showsOnly(page, ".field label", ["Output"]);
-  await page.fill("#search", "circuit 3 link");
-  await showsOnly(page, "summary", ["Track circuits", "Circuit 3"]);
+  await page.fill("#search", "logic 3 operation");
+  await showsOnly(page, "summary", ["Conditionals", "Logic 3"]);
+  await page.fill("#search", "line 4 command 2");
+  await showsOnly(page, "summary", ["Ports", "Line 4", "Command 2"]);
   await page.fill("#search", "(no [such");
   await shows(page, "#nothing", "No setting has these words");
   await page.fill("#search", "");

@@ -127,6 +127,7 @@ scenario(
     await yard.stop("SIGTERM");
     await shows(page, ".note", "The node has left the network");
     await page.goto(`${rig.url}/node/${YARD.id}/settings`);
+    await shows(page, "h1", "Gone");
     await shows(page, "#settings .bad", "Check the node's power and cables");
     await rig.startNode(YARD);
     await page.getByText("Try again", { exact: true }).click();

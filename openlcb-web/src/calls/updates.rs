@@ -19,7 +19,7 @@ use crate::site::{Site, Status};
 /// What happens within this time goes out together.
 const PERIOD: Duration = Duration::from_millis(100);
 /// How many earlier messages a page starts with.
-const PAST: u64 = 200;
+const PAST: u64 = 1000;
 
 #[derive(Deserialize)]
 pub(crate) struct Wishes {

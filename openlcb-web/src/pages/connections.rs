@@ -82,7 +82,7 @@ fn picture(snapshot: &Snapshot, filter: &Filter, is_live: bool) -> Markup {
     html! {
         @if links.is_empty() {
             p.empty {
-                @if snapshot.layout.nodes().len() == 0 { "No node has been read yet." }
+                @if snapshot.layout.nodes().len() == 0 { "No node has been read yet. " a href="/" { "See which have answered" } }
                 @else if node.is_some() || !filter.text.is_empty() { "No event fits. Try fewer words, all nodes, or unused events too." }
                 @else { "Nothing is connected yet. Link a setting that sends an event to one that acts on it." }
             }

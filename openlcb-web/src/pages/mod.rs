@@ -9,10 +9,13 @@ pub(crate) mod picker;
 pub(crate) mod restore;
 pub(crate) mod traffic;
 
+use axum::extract::State;
+use axum::http::StatusCode;
 use axum::response::Html;
 use maud::{DOCTYPE, Markup, html};
 use openlcb_cdi::Link;
 
+use crate::routes::Shared;
 use crate::site::Site;
 
 const TABS: [(&str, &str); 4] = [
@@ -64,6 +67,12 @@ impl Frame<'_> {
             }
         })
     }
+}
+
+pub(crate) async fn not_found(State(site): Shared) -> (StatusCode, Html<String>) {
+    let content = html! { p.empty { "There is no such page. " a href="/" { "See all nodes" } } };
+    let frame = Frame { tab: "", title: "No such page", script: "live" };
+    (StatusCode::NOT_FOUND, frame.around(&site, &content))
 }
 
 fn part(markup: Markup) -> Html<String> {

@@ -1,7 +1,8 @@
 //! What a restore would do, and what it did.
 
 use maud::{Markup, html};
-use openlcb_layout::{Applied, Difference, Plan, describe};
+use openlcb_cdi::Image;
+use openlcb_layout::{Applied, Difference, Plan, Settings, describe};
 
 use super::count;
 use crate::failure::{Failure, sentence};
@@ -27,7 +28,7 @@ pub(crate) fn preview(plan: &Plan, fingerprint: u32, is_again: bool) -> Markup {
                 p.note.good { "There is nothing to write." }
             } @else {
                 h2 { "A restore would change " (count(changes, "setting")) }
-                (table(plan.changes()))
+                (table(plan))
                 p.buttons {
                     button #confirm .primary type="button" data-changes=(fingerprint) { "Write " (count(changes, "setting")) }
                     button #cancel type="button" { "Cancel" }
@@ -58,12 +59,14 @@ pub(super) fn remarks(remarks: &[String]) -> Markup {
     }
 }
 
-fn table<'a>(changes: impl Iterator<Item = &'a Difference>) -> Markup {
+/// It names the settings as the form does: a backup's keys count from 0.
+fn table(plan: &Plan) -> Markup {
+    let settings = Settings::new(plan.editor().description().clone(), Image::new());
     html! {
         table.card.changes {
             thead { tr { th { "Setting" } th { "Now" } th { "In the backup" } } }
-            tbody { @for Difference { field, old, new, .. } in changes {
-                tr { td { (field.key()) } td { (describe(field, old.as_ref())) } td { (describe(field, new.as_ref())) } }
+            tbody { @for Difference { field, old, new, .. } in plan.changes() {
+                tr { td { (settings.label(field)) } td { (describe(field, old.as_ref())) } td { (describe(field, new.as_ref())) } }
             } }
         }
     }
