@@ -31,6 +31,7 @@ export class Field {
     this.control = byId(`c${this.index}`);
     /** What the control shows of the node's value. */
     this.held = initial(this.control);
+    addChoices(this.control);
     this.lookUp = soon(() => this.findUsers(), 250);
     this.#message.id = `r${this.index}`;
     this.#message.role = "alert";
@@ -146,6 +147,21 @@ export class Field {
     all(this.element, ".users")[0].innerHTML = users;
     this.reject(this.isEdited ? fault : "");
   }
+}
+
+/**
+ * Gives a list the rest of its choices, if it still has only the one that it came with.
+ * @param {HTMLElement} control
+ */
+export function addChoices(control) {
+  if (!(control instanceof HTMLSelectElement) || !control.dataset.choices) return;
+  /** @type {HTMLTemplateElement} */
+  const choices = byId(`m${control.dataset.choices}`);
+  const [held] = control.options;
+  delete control.dataset.choices;
+  control.append(choices.content.cloneNode(true));
+  [...control.options].find((option) => option !== held && option.value === held.value)?.replaceWith(held);
+  held.selected = true;
 }
 
 /**

@@ -28,7 +28,6 @@ function identity(control) {
 
 /**
  * Replaces the content of `element` with a part from the server, unless a later call has overtaken it.
- * The focus stays, and so does what the user has folded or unfolded.
  * @param {HTMLElement} element
  * @param {string} path
  * @param {Record<string, unknown>} [query]
@@ -39,16 +38,27 @@ export async function fill(element, path, query) {
   const turn = ++state.turn;
   const html = await (await request(path, query)).text();
   await press;
-  if (turn !== state.turn || (html === state.html && element.firstChild)) return;
+  if (turn !== state.turn) return;
+  // A page comes with some of its parts, and a long list takes long to lay out again.
+  const isSame = element.firstChild && html === (state.html || element.innerHTML);
+  state.html = html;
+  if (!isSame) replace(element, html);
+  for (const time of all(element, "time[data-at]:empty")) {
+    time.textContent = new Date(1000 * Number(time.dataset.at)).toLocaleTimeString([], { timeStyle: "short" });
+  }
+}
+
+/**
+ * The focus stays, and so does what the user has folded or unfolded.
+ * @param {HTMLElement} element
+ * @param {string} html
+ */
+function replace(element, html) {
   const focused = all(element, FOCUSABLE).find((control) => control === document.activeElement);
   const focus = focused && identity(focused);
   const folds = all(element, "details[id]");
-  state.html = html;
   element.innerHTML = html;
   for (const fold of folds) byId(fold.id)?.toggleAttribute("open", fold.hasAttribute("open"));
   const successor = focus ? all(element, FOCUSABLE).find((control) => identity(control) === focus) : null;
   successor?.focus({ preventScroll: true });
-  for (const time of all(element, "time[data-at]")) {
-    time.textContent = new Date(1000 * Number(time.dataset.at)).toLocaleTimeString([], { timeStyle: "short" });
-  }
 }

@@ -1,6 +1,7 @@
 // The page of a node's settings: what each of its controls does.
 
-import { byId, isLive, make, on, request, soon, toast, words } from "./common.js";
+import { all, byId, isLive, make, on, request, soon, toast, words } from "./common.js";
+import { addChoices } from "./field.js";
 import { cdi, edited, fieldOf, node, page, placeOf, tell } from "./form.js";
 import { follow, showJobs } from "./live.js";
 import { fill } from "./parts.js";
@@ -25,6 +26,12 @@ async function load() {
   } catch (error) {
     page.replaceChildren(make("p", "note bad", words(error)), make("button", "retry", "Try again"));
   }
+}
+
+/** @param {HTMLElement} group */
+function unfold(group) {
+  const lists = all(group, "select[data-choices]");
+  lists.filter((list) => !list.closest("details:not([open])")).forEach(addChoices);
 }
 
 async function readAgain() {
@@ -83,6 +90,8 @@ async function keepFocus(button, work) {
   if (button.hidden && document.activeElement?.matches("body, [hidden]")) byId("outcome").focus();
 }
 
+// It does not bubble. A group that comes unfolded has one too.
+page.addEventListener("toggle", ({ target }) => unfold(/** @type {HTMLElement} */ (target)), { capture: true });
 on(page, "input", ".field :is(input, select, textarea)", noteInput);
 on(page, "change", "[data-immediate]", (slider) => writeAtOnce(fieldOf(slider)));
 on(page, "click", ".revert", revert);

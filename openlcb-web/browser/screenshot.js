@@ -21,7 +21,7 @@ const rig = new Rig(await launch());
 try {
   writeFileSync(rig.path("names.csv"), NAMES);
   await rig.startWeb(["--sim", "--names", rig.path("names.csv")]);
-  const page = await rig.open("/connections", { viewport: { width: 1100, height: 640 } });
+  const page = await rig.open("/connections", { viewport: { width: 1100, height: 492 } });
   await page.waitForSelector("body:has(#reading[hidden]) a.end");
   // The event must stay lit, however long the picture takes.
   await page.evaluate(() => (window.setTimeout = () => 0));

@@ -32,6 +32,7 @@ scenario(
     await page.fill(`#c${AT.name}`, "Süd");
     await shows(page, "summary", /Line 1\s*Süd/);
     await page.selectOption(`#c${AT.atStart}`, "On");
+    assert.deepEqual(await page.locator(`#c${AT.atStart} option`).allTextContents(), ["Off", "On"]);
     await page.fill(`#c${AT.turnOn}`, "nonsense");
     await shows(page, "#tally", "3 changes not yet written, 1 to mend");
     await page.click(`#f${AT.turnOn} .revert`);

@@ -37,6 +37,8 @@ scenario("markup in names and in a CDI stays text on every page", async (rig) =>
   await isText(page, ".caption");
   await holds(page, 0, MARKUP);
   assert.equal(await page.locator("main a[target]").count(), 1);
+  await page.selectOption("#c4", "<i>");
+  await page.click("#discard");
   await page.click(".press");
   await isText(page, "#toast");
   await page.click("#f1 .listen");

@@ -1,7 +1,9 @@
 //! One setting of a form.
 
+use std::collections::BTreeMap;
+
 use maud::{Markup, html};
-use openlcb_cdi::{Field, Hint, Kind, Value};
+use openlcb_cdi::{Field, Hint, Kind, Relation, Value};
 use openlcb_layout::Settings;
 use openlcb_net::node::NodeId;
 
@@ -17,9 +19,22 @@ pub(super) struct Form<'a> {
     pub(super) settings: &'a Settings,
     pub(super) snapshot: &'a Snapshot,
     pub(super) is_writable: bool,
+    /// A field for each list of choices, which repetitions share.
+    pub(super) lists: BTreeMap<*const Relation, &'a Field>,
 }
 
 impl Form<'_> {
+    /// A script puts these into a control when it comes into sight, since thousands of options are slow to make.
+    pub(super) fn choices(&self) -> Markup {
+        html! {
+            @for field in self.lists.values() {
+                template id={ "m" (field.index()) } {
+                    @for choice in field.map() { option value=(choice.value()) { (choice.label()) } }
+                }
+            }
+        }
+    }
+
     pub(super) fn field(&self, field: &Field) -> Markup {
         let (index, value) = (field.index(), self.settings.value(field));
         let name = if field.name().is_empty() { field.key() } else { field.name() };
@@ -69,9 +84,11 @@ impl Form<'_> {
                 }
             },
             (_, choices @ [_, ..], _) => html! {
-                select id=(id) disabled[fixed] {
-                    @if !is_listed { option value=(value) selected disabled { (value) " (none of the choices)" } }
-                    @for choice in choices { option value=(choice.value()) selected[choice.value() == value] { (choice.label()) } }
+                select id=(id) disabled[fixed] data-choices=[self.lists.get(&choices.as_ptr()).map(|it| it.index())] {
+                    @match field.label(value) {
+                        Some(label) => option value=(value) selected { (label) },
+                        None => option value=(value) selected disabled { (value) " (none of the choices)" },
+                    }
                 }
             },
             (_, _, Value::String(text)) if field.size() > LONGEST_LINE || text.contains(&b'\n') => {

@@ -87,12 +87,15 @@ fn whole(
         description.cdi().omissions().iter().map(|it| format!("in the node's description, {it}")),
     );
     remarks.extend(schema.as_ref().err().map(|it| format!("{it}, so nothing can be changed here")));
-    let form = Form { id, settings, snapshot, is_writable: is_live && schema.is_ok() };
+    let lists = description.settings().filter(|it| !it.map().is_empty());
+    let lists = lists.map(|it| (it.map().as_ptr(), it)).collect();
+    let form = Form { id, settings, snapshot, is_writable: is_live && schema.is_ok(), lists };
     let fields: Vec<Placed<'_>> =
         description.cdi().fields().iter().map(|it| (it.path().collect(), it)).collect();
     html! {
         (restore::remarks(&remarks))
         div #form data-cdi=(fingerprint(description)) { (members(&form, &fields, 0)) }
+        (form.choices())
         @if fields.is_empty() { p.empty { "This node has no settings." } }
     }
 }
