@@ -31,7 +31,10 @@ pub(super) async fn explain(site: &Site, mut tap: Feed<Passed>) -> Result<Infall
                 }
                 Ok(Passed::Message(message)) => printer.message(&message.borrowed(), SystemTime::now().into()),
                 Ok(_) => continue,
-                Err(NetError::EventsLost) => Ok(lock(&site.messages).push(LOST.into())),
+                Err(NetError::EventsLost) => {
+                    lock(&site.messages).push(LOST.into());
+                    continue;
+                }
                 Err(error) => return Err(error.into()),
             },
             _ = ticks.tick() => printer.tick(SystemTime::now().into()),
