@@ -9,10 +9,13 @@ pub(crate) mod picker;
 pub(crate) mod restore;
 pub(crate) mod traffic;
 
+use axum::extract::State;
+use axum::http::StatusCode;
 use axum::response::Html;
 use maud::{DOCTYPE, Markup, html};
 use openlcb_cdi::Link;
 
+use crate::routes::Shared;
 use crate::site::Site;
 
 const TABS: [(&str, &str); 4] = [
@@ -66,6 +69,12 @@ impl Frame<'_> {
     }
 }
 
+pub(crate) async fn not_found(State(site): Shared) -> (StatusCode, Html<String>) {
+    let content = html! { p.empty { "There is no such page. " a href="/" { "See all nodes" } } };
+    let frame = Frame { tab: "", title: "No such page", script: "live" };
+    (StatusCode::NOT_FOUND, frame.around(&site, &content))
+}
+
 fn part(markup: Markup) -> Html<String> {
     Html(markup.into_string())
 }
@@ -93,10 +102,15 @@ fn link(link: Option<&Link>) -> Markup {
     }
 }
 
-/// Whether `text` has every word of `query`, in either case.
+/// Whether `text` has every word of `query`, in either case. A short number must stand by itself, so that
+/// `line 3` finds neither line 13 nor every Event ID.
 fn matches(text: &str, query: &str) -> bool {
     let text = text.to_lowercase();
-    query.to_lowercase().split_whitespace().all(|word| text.contains(word))
+    let numbers = || text.split(|c: char| !c.is_ascii_digit() && c != '.');
+    query.to_lowercase().split_whitespace().all(|word| {
+        let is_number = matches!(word.as_bytes(), [b'1'..=b'9'] | [b'1'..=b'9', b'0'..=b'9']);
+        if is_number { numbers().any(|it| it == word) } else { text.contains(word) }
+    })
 }
 
 /// `1 setting`, `2 settings`.
