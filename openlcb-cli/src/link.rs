@@ -8,7 +8,7 @@ use openlcb_node::NodeId;
 
 use crate::UsageError;
 use crate::endpoints::{Link, SettingArgs, parse_host, parse_host_and_port};
-use crate::layout::{Layout, SimArgs};
+use crate::sim::{Layout, SimArgs};
 
 const NO_LINK: &str = "no link; give --connect HOST[:PORT] (or set OLCB_CONNECT), --native HOST:PORT, \
                        --serial PATH, --can IFACE or --sim";

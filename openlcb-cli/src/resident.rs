@@ -10,7 +10,7 @@ use openlcb_snip::{Field, Info};
 use crate::advice::advise;
 use crate::link::{IdArgs, LinkArgs, despite_outages};
 use crate::stop::stop_signal;
-use crate::{UsageError, layout};
+use crate::{UsageError, sim};
 
 /// What the command's own node is called.
 #[derive(Debug, clap::Args)]
@@ -27,7 +27,7 @@ pub(crate) struct OwnArgs {
 
 impl OwnArgs {
     pub(crate) fn info(&self, model: &str, usual_name: &str) -> Result<Info, UsageError> {
-        let mut info = layout::info(model);
+        let mut info = sim::info(model);
         info.set(Field::UserName, self.name.as_deref().unwrap_or(usual_name))
             .and_then(|()| {
                 info.set(Field::UserDescription, self.description.as_deref().unwrap_or_default())

@@ -12,10 +12,10 @@ use openlcb_snip::Info;
 
 use crate::advice::{advise, diagnose};
 use crate::identity::Identity;
-use crate::layout::Layout;
 use crate::link::{IdArgs, LinkArgs};
+use crate::sim::Layout;
 use crate::stop::stop_signal;
-use crate::{UsageError, layout};
+use crate::{UsageError, sim};
 
 const NOT_JOINED: &str =
     "cannot join the network; check the kind of link, and that the other end admits us";
@@ -66,7 +66,7 @@ impl ClientArgs {
         name: &str,
         work: impl AsyncFnOnce(&Tool) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        let mut info = layout::info("olcb");
+        let mut info = sim::info("olcb");
         info.set(openlcb_snip::Field::UserName, name)
             .map_err(|error| UsageError(error.to_string()))?;
         self.run_on(self.link.runner().await?, info, work).await
@@ -77,7 +77,7 @@ impl ClientArgs {
         &self,
         work: impl AsyncFnOnce(&Tool) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        self.run_on(self.link.lasting_runner().await?, layout::info("olcb"), work).await
+        self.run_on(self.link.lasting_runner().await?, sim::info("olcb"), work).await
     }
 
     async fn run_on<T>(

@@ -11,7 +11,7 @@ use super::stop_signal;
 use crate::endpoints::{Link, SettingArgs, mdns_name, parse_host, parse_host_and_port};
 use crate::identity::Identity;
 use crate::link::IdArgs;
-use crate::{UsageError, layout};
+use crate::{UsageError, sim};
 
 const EXAMPLES: &str = "Examples:
   olcb hub --sim
@@ -78,7 +78,7 @@ struct Links {
     #[arg(long, value_name = "IFACE")]
     can: Vec<String>,
     #[command(flatten)]
-    sim: layout::SimArgs,
+    sim: sim::SimArgs,
     #[command(flatten)]
     settings: SettingArgs,
 }
@@ -149,7 +149,7 @@ impl GatewayArgs {
             identity.keep(id);
             id
         });
-        let gateway = rules.build_gateway(id, layout::info("olcb gateway"));
+        let gateway = rules.build_gateway(id, sim::info("olcb gateway"));
         let (near, far) = Wire::pair();
         hub.attach(near);
         gateway.attach(far, self.filter_for("clients"));

@@ -11,7 +11,7 @@ use crate::files::Replacement;
 use crate::link::{IdArgs, LinkArgs};
 use crate::resident::{announce, serve};
 use crate::text::escape;
-use crate::{UsageError, layout};
+use crate::{UsageError, sim};
 
 /// Runs a configurable I/O node with every service, until stopped
 ///
@@ -97,7 +97,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
 
 /// The names that were saved, which a tool may have changed, or else those on the command line.
 fn names(args: &Args, saved: Option<&State>) -> Result<Info, UsageError> {
-    let mut info = layout::info("olcb node");
+    let mut info = sim::info("olcb node");
     saved.inspect(|state| info.set_user_space(&state.names));
     for (field, text) in
         [(Field::UserName, &args.name), (Field::UserDescription, &args.description)]

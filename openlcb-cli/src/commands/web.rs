@@ -19,7 +19,7 @@ use crate::names::NamesArgs;
 use crate::remote::CacheArgs;
 use crate::stop::stop_signal;
 use crate::tool::ClientArgs;
-use crate::{layout, resident};
+use crate::{resident, sim};
 
 const PORT: u16 = 8021;
 
@@ -66,7 +66,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let (runner, simulated) = link.lasting_runner().await?;
     let mut identity =
         if simulated.is_some() { Identity::default() } else { Identity::take("web") };
-    let mut info = layout::info("olcb web");
+    let mut info = sim::info("olcb web");
     info.set(Field::UserName, "olcb web")?;
     let builder = Client::builder().info(info).id(id).usual_id(identity.id()).resident();
     let builder =

@@ -11,7 +11,7 @@ use super::{Output, Which};
 use crate::link::despite_outages;
 use crate::resident::{announce, serve};
 use crate::tool::ClientArgs;
-use crate::{board, layout};
+use crate::{board, sim};
 
 const EXAMPLES: &str = "Examples:
   olcb clock show --sim --sim-clock
@@ -41,7 +41,7 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
         let reading = args.client.run(async |client| Ok(client.clock(clock)?.read().await?));
         return Ok(args.output.print(clock, reading.await?)?);
     }
-    let node = |id| board::clock::consumer(id, layout::info("olcb clock display"), clock);
+    let node = |id| board::clock::consumer(id, sim::info("olcb clock display"), clock);
     let (link, id) = args.client.link_and_id();
     serve(link, id, node, async |runner, id| {
         announce(id);
