@@ -31,7 +31,8 @@ pub struct Turnouts<P> {
 
 impl<P: OutputPin> Application for Turnouts<P> {
     type Settings = Config;
-    const INFO: Info = info! { manufacturer: "openlcb-rs", model: "Turnouts", software_version: "1" };
+    const INFO: Info =
+        info! { manufacturer: "openlcb-rs", model: "Turnouts", software_version: "1" };
 
     fn handle(&mut self, ConfigEvent::Turnouts(n, event): ConfigEvent, board: &mut Board<Config>) {
         let [throw, close] = &mut self.coils;
