@@ -8,7 +8,6 @@ use embassy_stm32::gpio::{AnyPin, Level, Output, Speed};
 use embassy_stm32::{Peri, flash::Flash, pac, peripherals::CAN, rcc, time::mhz, uid::uid};
 use openlcb_board::{AsyncPort, EmbassyClock, ErrorKind, Hardware, Store, Timer, node_id};
 use panic_reset as _;
-
 embassy_stm32::bind_interrupts!(struct Irqs {
     CEC_CAN => can::Rx0InterruptHandler<CAN>, can::Rx1InterruptHandler<CAN>,
         can::TxInterruptHandler<CAN>, can::SceInterruptHandler<CAN>;
