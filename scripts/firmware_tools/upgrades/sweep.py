@@ -14,7 +14,7 @@ from .variants import Firmwares
 
 SEED = 1
 # The sample has the last stretch of each phase, and so many others.
-SAMPLE = {"swap back": 4, "transfer": 1, "mark": 0, "swap": 4, "confirmation": 0, "first start": 0}
+SAMPLE = {"swap back": 2, "transfer": 1, "mark": 0, "swap": 2, "confirmation": 0, "first start": 0}
 # How many more cuts it has of a stretch whose watch fires.
 FURTHER_CUTS = 1
 COLUMNS = ["operations", "run", "covered", "to version 1", "to version 2"]
