@@ -18,7 +18,7 @@ pub struct Report<'a> {
     pub source: Peer,
 }
 
-/// What a node does with events. Every method has a default that does nothing.
+/// What a node does with events. Every method has a default.
 ///
 /// A `tag` is the number under which the application put an entry in its [`Table`]. A handler has no
 /// clock: for a timed output, have the main loop or another service tell it the time.
@@ -38,6 +38,12 @@ pub trait EventHandler: 'static {
     /// Sees every message of the protocol, as a tool wants to.
     fn observe(&mut self, source: Peer, message: &EventMessage<'_>) {}
 
+    /// Whether [`observe`](Self::observe) needs the Producer and Consumer Identified messages. Say no if
+    /// hundreds of nodes share one link, and they are spared each other's.
+    fn observes_identified(&self) -> bool {
+        true
+    }
+
     /// Changes the table, after the configuration has changed for instance. It is called before
     /// each message is taken or sent, so keep a flag and return at once if there is nothing to do.
     fn update(&mut self, table: &mut Table<'_>) {}
@@ -56,4 +62,8 @@ pub trait EventHandler: 'static {
 }
 
 /// For a node that only produces, through [`Exchange::report`](crate::Exchange::report).
-impl EventHandler for () {}
+impl EventHandler for () {
+    fn observes_identified(&self) -> bool {
+        false
+    }
+}

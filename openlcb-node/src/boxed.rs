@@ -5,11 +5,11 @@ use core::fmt;
 
 use openlcb_core::Instant;
 
+use crate::Protocols;
 use crate::reply::Replies;
 use crate::round::Round;
-use crate::siblings::{Both, Nobody, Siblings};
+use crate::siblings::{Both, Nobody, Sibling, Siblings};
 use crate::stack::Stack;
-use crate::{Protocols, Service};
 
 /// Any services, behind one type.
 pub struct Boxed(Box<dyn Erased + Send>);
@@ -17,7 +17,9 @@ pub struct Boxed(Box<dyn Erased + Send>);
 /// [`Stack`], without generic methods.
 trait Erased: Siblings {
     fn replies(&mut self) -> &mut dyn Replies;
+    fn protocols(&self) -> Protocols;
     fn poll_deadline(&self) -> Option<Instant>;
+    fn watches_peers(&self) -> bool;
     fn run(&mut self, round: &mut Round<'_, '_>, later: &mut dyn Siblings) -> bool;
 }
 
@@ -26,8 +28,16 @@ impl<S: Stack> Erased for S {
         Stack::replies(self)
     }
 
+    fn protocols(&self) -> Protocols {
+        Stack::protocols(self)
+    }
+
     fn poll_deadline(&self) -> Option<Instant> {
         Stack::poll_deadline(self)
+    }
+
+    fn watches_peers(&self) -> bool {
+        Stack::watches_peers(self)
     }
 
     fn run(&mut self, round: &mut Round<'_, '_>, later: &mut dyn Siblings) -> bool {
@@ -46,11 +56,11 @@ impl Siblings for Boxed {
         self.0.count()
     }
 
-    fn get(&self, index: usize) -> Option<&dyn Service> {
+    fn get(&self, index: usize) -> Option<&dyn Sibling> {
         self.0.get(index)
     }
 
-    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Service> {
+    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Sibling> {
         self.0.get_mut(index)
     }
 }
@@ -61,11 +71,15 @@ impl Stack for Boxed {
     }
 
     fn protocols(&self) -> Protocols {
-        <dyn Siblings>::iter(self).map(Service::protocols).collect()
+        self.0.protocols()
     }
 
     fn poll_deadline(&self) -> Option<Instant> {
         self.0.poll_deadline()
+    }
+
+    fn watches_peers(&self) -> bool {
+        self.0.watches_peers()
     }
 
     fn run(&mut self, round: &mut Round<'_, '_>, later: &mut impl Siblings) -> bool {

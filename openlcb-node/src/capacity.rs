@@ -2,7 +2,7 @@
 
 use core::{fmt, ops};
 
-use openlcb_can::Alias;
+use crate::index::Index;
 
 /// How many entries a table holds and where it keeps them: [`Fixed`], or `Growing` with the `alloc`
 /// feature.
@@ -20,14 +20,11 @@ pub enum Growing<const N: usize> {}
 /// The part of [`Capacity`] that other crates cannot name.
 pub trait Storage {
     type Vec<T>: Default + ops::DerefMut<Target = [T]>;
-    /// Finds a node by its alias, where there may be too many to search.
-    type Index: Default;
+    type Index: Index;
     const LIMIT: usize;
 
     fn push<T>(vec: &mut Self::Vec<T>, entry: T) -> Result<(), T>;
     fn pop<T>(vec: &mut Self::Vec<T>) -> Option<T>;
-    fn bind(index: &mut Self::Index, alias: Alias, place: Option<u16>);
-    fn look_up(index: &Self::Index, alias: Alias, search: impl Fn() -> Option<u16>) -> Option<u16>;
 }
 
 impl<const N: usize> Capacity for Fixed<N> {}
@@ -44,13 +41,6 @@ impl<const N: usize> Storage for Fixed<N> {
     fn pop<T>(vec: &mut Self::Vec<T>) -> Option<T> {
         vec.pop()
     }
-
-    fn bind((): &mut (), _: Alias, _: Option<u16>) {}
-
-    #[inline]
-    fn look_up((): &(), _: Alias, search: impl Fn() -> Option<u16>) -> Option<u16> {
-        search()
-    }
 }
 
 #[cfg(feature = "alloc")]
@@ -59,7 +49,7 @@ impl<const N: usize> Capacity for Growing<N> {}
 #[cfg(feature = "alloc")]
 impl<const N: usize> Storage for Growing<N> {
     type Vec<T> = alloc::vec::Vec<T>;
-    type Index = alloc::vec::Vec<Option<u16>>;
+    type Index = crate::index::Tables;
     const LIMIT: usize = N;
 
     fn push<T>(vec: &mut Self::Vec<T>, entry: T) -> Result<(), T> {
@@ -72,18 +62,6 @@ impl<const N: usize> Storage for Growing<N> {
 
     fn pop<T>(vec: &mut Self::Vec<T>) -> Option<T> {
         vec.pop()
-    }
-
-    fn bind(index: &mut Self::Index, alias: Alias, place: Option<u16>) {
-        index.resize(0x1000, None);
-        if let Some(entry) = index.get_mut(usize::from(alias.get())) {
-            *entry = place;
-        }
-    }
-
-    #[inline]
-    fn look_up(index: &Self::Index, alias: Alias, _: impl Fn() -> Option<u16>) -> Option<u16> {
-        *index.get(usize::from(alias.get()))?
     }
 }
 

@@ -164,6 +164,10 @@ impl<H: DatagramHandler, C: Capacity> Service for Datagrams<H, C> {
         deadlines.fold(None, Instant::earliest)
     }
 
+    fn watches_peers(&self) -> bool {
+        !self.outgoing.is_empty()
+    }
+
     fn holds(&self, claim: Claim) -> bool {
         holds_datagram(self.outgoing.iter().map(|it| &it.sender), claim)
     }

@@ -107,6 +107,10 @@ impl<H: EventHandler, S: AsMut<[Slot]> + 'static> Service for Events<H, S> {
         self.exchange.poll_transmit(outbox)
     }
 
+    fn watches_peers(&self) -> bool {
+        self.handler().observes_identified()
+    }
+
     #[cfg(feature = "memory")]
     fn device(&mut self) -> Option<&mut dyn openlcb_memory::Device> {
         Some(self.device?(self.exchange.handler_mut()))

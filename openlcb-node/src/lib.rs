@@ -84,6 +84,7 @@ mod events;
 mod format;
 #[cfg(any(feature = "datagram", feature = "stream"))]
 mod handle;
+mod index;
 mod link;
 #[cfg(feature = "memory")]
 mod memory_services;

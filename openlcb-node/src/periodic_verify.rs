@@ -53,4 +53,8 @@ impl Service for PeriodicVerify {
     fn poll_deadline(&self) -> Option<Instant> {
         self.next
     }
+
+    fn watches_peers(&self) -> bool {
+        false
+    }
 }

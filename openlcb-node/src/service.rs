@@ -14,7 +14,7 @@ use crate::Context;
 ///
 /// A service never sends by itself. It notes what it owes in the `handle_` methods, and writes it
 /// when [`poll_transmit`](Self::poll_transmit) says that the wire has room. Every method has a
-/// default that does nothing.
+/// default.
 ///
 /// ```
 /// use openlcb_node::*;
@@ -86,6 +86,16 @@ pub trait Service: Any {
         None
     }
 
+    /// Whether the service cares, at present, that other nodes come and go and what events they have:
+    /// for Initialization Complete, Verified Node ID, Producer and Consumer Identified, and the
+    /// notices that a peer has restarted or gone.
+    ///
+    /// Every node sends those, so among many nodes their cost is quadratic. A link may keep them
+    /// from a node of which no service cares. It asks again whenever it asks for the deadline.
+    fn watches_peers(&self) -> bool {
+        true
+    }
+
     /// Whether this service is using something that the node's services must share. See
     /// [`Context::is_claimed`].
     fn holds(&self, claim: Claim) -> bool {
@@ -107,8 +117,9 @@ pub trait Service: Any {
 pub enum Handling {
     /// It is not for this service.
     Ignored,
-    /// As `Ignored`, with a promise: the message has given the service nothing to send and no earlier
-    /// deadline. If every service says so of an event, the node is not polled, which saves time.
+    /// As `Ignored`, with a promise: the message has given the service nothing to send, no earlier
+    /// deadline and no peer to watch. If every service says so of an event, the node is not polled,
+    /// which saves time.
     Inert,
     /// The service has dealt with it, or will.
     Taken,

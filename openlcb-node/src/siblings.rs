@@ -2,7 +2,25 @@
 
 use core::any::{Any, TypeId};
 
-use crate::Service;
+use crate::{Claim, Service};
+
+/// What one service can ask of another. A `dyn Service` would keep a copy of every method in flash.
+pub trait Sibling: Any {
+    fn holds(&self, claim: Claim) -> bool;
+    #[cfg(feature = "memory")]
+    fn device(&mut self) -> Option<&mut dyn openlcb_memory::Device>;
+}
+
+impl<S: Service> Sibling for S {
+    fn holds(&self, claim: Claim) -> bool {
+        Service::holds(self, claim)
+    }
+
+    #[cfg(feature = "memory")]
+    fn device(&mut self) -> Option<&mut dyn openlcb_memory::Device> {
+        Service::device(self)
+    }
+}
 
 /// Services in the order of composition. The defaults are those of an empty list.
 pub trait Siblings {
@@ -10,17 +28,17 @@ pub trait Siblings {
         0
     }
 
-    fn get(&self, _index: usize) -> Option<&dyn Service> {
+    fn get(&self, _index: usize) -> Option<&dyn Sibling> {
         None
     }
 
-    fn get_mut(&mut self, _index: usize) -> Option<&mut dyn Service> {
+    fn get_mut(&mut self, _index: usize) -> Option<&mut dyn Sibling> {
         None
     }
 }
 
 impl dyn Siblings + '_ {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &dyn Service> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &dyn Sibling> {
         (0..usize::MAX).map_while(|index| self.get(index))
     }
 
@@ -53,11 +71,11 @@ impl<S: Service> Siblings for One<S> {
         1
     }
 
-    fn get(&self, index: usize) -> Option<&dyn Service> {
+    fn get(&self, index: usize) -> Option<&dyn Sibling> {
         (index == 0).then_some(&self.0)
     }
 
-    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Service> {
+    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Sibling> {
         (index == 0).then_some(&mut self.0)
     }
 }
@@ -70,14 +88,14 @@ impl<A: Siblings + ?Sized, B: Siblings + ?Sized> Siblings for Both<'_, A, B> {
         self.0.count() + self.1.count()
     }
 
-    fn get(&self, index: usize) -> Option<&dyn Service> {
+    fn get(&self, index: usize) -> Option<&dyn Sibling> {
         match index.checked_sub(self.0.count()) {
             None => self.0.get(index),
             Some(index) => self.1.get(index),
         }
     }
 
-    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Service> {
+    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Sibling> {
         match index.checked_sub(self.0.count()) {
             None => self.0.get_mut(index),
             Some(index) => self.1.get_mut(index),

@@ -93,4 +93,8 @@ impl<C: Capacity> Service for Snip<C> {
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         if self.changed || !self.waiting.is_empty() { self.next_message(outbox, cx) } else { None }
     }
+
+    fn watches_peers(&self) -> bool {
+        !self.waiting.is_empty()
+    }
 }

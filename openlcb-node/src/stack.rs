@@ -7,7 +7,7 @@ use openlcb_core::Instant;
 use crate::capacity::Table;
 use crate::reply::{Replies, Reply};
 use crate::round::Round;
-use crate::siblings::{Both, One, Siblings};
+use crate::siblings::{Both, One, Sibling, Siblings};
 use crate::{Capacity, Fixed, Protocols, Service};
 
 /// The services of a [`Node`](crate::Node). Write `Node<impl Services>` rather than their full type.
@@ -40,6 +40,7 @@ pub trait Stack: Siblings + 'static {
     fn replies(&mut self) -> &mut dyn Replies;
     fn protocols(&self) -> Protocols;
     fn poll_deadline(&self) -> Option<Instant>;
+    fn watches_peers(&self) -> bool;
 
     /// Takes `round` to each service until it ends. `later` are the node's services after these.
     fn run(&mut self, round: &mut Round<'_, '_>, later: &mut impl Siblings) -> bool;
@@ -60,6 +61,10 @@ impl<C: Capacity> Stack for Base<C> {
         None
     }
 
+    fn watches_peers(&self) -> bool {
+        !self.0.is_empty()
+    }
+
     fn run(&mut self, _: &mut Round<'_, '_>, _: &mut impl Siblings) -> bool {
         false
     }
@@ -76,11 +81,11 @@ impl<A: Stack, S: Service> Siblings for With<A, S> {
         self.earlier.count() + 1
     }
 
-    fn get(&self, index: usize) -> Option<&dyn Service> {
+    fn get(&self, index: usize) -> Option<&dyn Sibling> {
         if index == self.earlier.count() { Some(&self.last.0) } else { self.earlier.get(index) }
     }
 
-    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Service> {
+    fn get_mut(&mut self, index: usize) -> Option<&mut dyn Sibling> {
         let is_last = index == self.earlier.count();
         if is_last { Some(&mut self.last.0) } else { self.earlier.get_mut(index) }
     }
@@ -98,6 +103,10 @@ impl<A: Stack, S: Service> Stack for With<A, S> {
     #[inline]
     fn poll_deadline(&self) -> Option<Instant> {
         Instant::earliest(self.earlier.poll_deadline(), self.last.0.poll_deadline())
+    }
+
+    fn watches_peers(&self) -> bool {
+        self.earlier.watches_peers() || self.last.0.watches_peers()
     }
 
     #[inline(always)]

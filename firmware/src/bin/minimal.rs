@@ -19,9 +19,7 @@ fn link() -> Option<&'static mut Link> {
         model: "minimal",
         software_version: "1.0",
     };
-    let link = cortex_m::singleton!(LINK: Link = Link::default())?;
-    link.add(Node::new(ID).with(Snip::new(info))).ok()?;
-    Some(link)
+    cortex_m::singleton!(LINK: Link = Node::new(ID).with(Snip::new(info)).into())
 }
 
 #[cortex_m_rt::entry]

@@ -162,18 +162,15 @@ fn read_usual_frame(input: &[u8]) -> Option<(Frame, &[u8])> {
         text = rest;
     }
     let [b':', b'X', digits @ ..] = text.first_chunk::<{ MAX_LINE - 1 }>()? else { return None };
-    let (header, [b'N', data @ ..]) = digits.split_first_chunk()? else { return None };
-    let (header, 0) = hex::read(*header) else { return None };
-    let header = Header::from_bits(header.swap_bytes())?;
-    let (first, second) = data.split_first_chunk()?;
-    let ((low, early), (high, late)) = (hex::read(*first), hex::read(*second.first_chunk()?));
-    let bytes = (u64::from(high) << 32 | u64::from(low)).to_le_bytes();
+    let (_, [b'N', data @ ..]) = digits.split_first_chunk::<8>()? else { return None };
+    let (8.., [a, b, c, d, ..]) = hex::read(digits.first_chunk()?) else { return None };
+    let header = Header::from_bits(u32::from_be_bytes([a, b, c, d]))?;
+    let (digits, bytes) = hex::read(data.first_chunk()?);
     // Most frames are full. With a branch for them, the next frame need not wait for this one's length.
-    if early | late == 0 {
+    if digits == 16 {
         let [b';', rest @ ..] = text.get(MAX_LINE - 2..)? else { return None };
         return Some((Frame::truncated(header, bytes, 8), rest));
     }
-    let digits = (u128::from(late) << 64 | u128::from(early)).trailing_zeros() as usize / 8;
     let ([b';', rest @ ..], 0) = (text.get(11 + digits..)?, digits % 2) else { return None };
     Some((Frame::truncated(header, bytes, digits / 2), rest))
 }

@@ -80,6 +80,10 @@ impl EventHandler for Lines {
             .map_or(Validity::Unknown, |&on| (on == (tag % 2 == 1)).into())
     }
 
+    fn observes_identified(&self) -> bool {
+        false
+    }
+
     fn update(&mut self, table: &mut Table<'_>) {
         if !self.settings.take_changed() {
             return;

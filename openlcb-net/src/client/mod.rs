@@ -8,7 +8,6 @@ mod summary;
 mod twins;
 mod upgrade;
 
-use std::collections::BTreeMap;
 use std::task::Poll;
 use std::time::Duration;
 
@@ -17,8 +16,8 @@ use openlcb_node::{BoxedNode, BrowseError, Browser, Growing, NodeId, Peer, Proto
 
 pub use self::builder::ClientBuilder;
 pub use self::news::News;
+use self::summary::Census;
 pub use self::summary::NodeSummary;
-use self::summary::Survey;
 use self::twins::Twins;
 pub use self::upgrade::{UpgradeStep, Upgraded};
 use crate::{Error, Runner, Wire};
@@ -80,19 +79,15 @@ impl Client {
     /// waits for one timeout.
     pub async fn nodes(&self) -> Result<Vec<NodeSummary>, Error> {
         self.begin_discovery()?;
-        let mut surveys = BTreeMap::new();
-        self.wait(|browser| -> Poll<Result<(), Error>> {
-            for id in self.others(browser)? {
-                surveys.entry(id).or_insert_with(|| Survey::new(id, browser));
+        let mut census = Census::default();
+        self.wait(|browser| {
+            if browser.has_overflowed() {
+                return Poll::Ready(Err(Error::TooManyNodes(MOST_NODES)));
             }
-            let mut pending = browser.is_discovering();
-            for survey in surveys.values_mut() {
-                pending |= survey.poll(browser).is_pending();
-            }
-            if pending { Poll::Pending } else { Poll::Ready(Ok(())) }
+            census.poll(self.id, browser).map(Ok)
         })
         .await??;
-        Ok(surveys.into_values().map(Survey::finish).collect())
+        Ok(census.finish())
     }
 
     /// Finds the peer that is the node `id`. It asks only if the link does not know, so it does not

@@ -1,5 +1,6 @@
 //! One row of a list of nodes.
 
+use std::collections::{BTreeMap, VecDeque};
 use std::task::Poll;
 
 use openlcb_node::snip::{Collector, Field};
@@ -43,22 +44,64 @@ impl NodeSummary {
     }
 }
 
+/// The summaries of all nodes, in the making.
+#[derive(Default)]
+pub(super) struct Census {
+    /// The browser's nodes, as they last were.
+    heard: Vec<NodeId>,
+    surveys: BTreeMap<NodeId, Survey>,
+    unfinished: VecDeque<NodeId>,
+}
+
+impl Census {
+    /// The browser asks a few nodes at a time, and keeps their answers. To look at this many is enough.
+    const WATCHED: usize = 64;
+
+    pub(super) fn poll(&mut self, own: NodeId, browser: &mut HostBrowser) -> Poll<()> {
+        if !browser.nodes().eq(self.heard.iter().copied()) {
+            let former = std::mem::replace(&mut self.heard, browser.nodes().collect());
+            let unchanged = former.iter().zip(&self.heard).take_while(|(a, b)| a == b).count();
+            for &id in self.heard.iter().skip(unchanged).filter(|&&id| id != own) {
+                self.surveys.entry(id).or_insert_with(|| {
+                    self.unfinished.push_back(id);
+                    Survey::start(id, browser)
+                });
+            }
+        }
+        let mut place = 0;
+        while let Some(id) = self.unfinished.get(place).filter(|_| place < Self::WATCHED) {
+            match self.surveys.get_mut(id).map(|survey| survey.poll(browser)) {
+                Some(Poll::Pending) => place += 1,
+                _ => _ = self.unfinished.remove(place),
+            }
+        }
+        let is_done = self.unfinished.is_empty() && !browser.is_discovering();
+        if is_done { Poll::Ready(()) } else { Poll::Pending }
+    }
+
+    pub(super) fn finish(self) -> Vec<NodeSummary> {
+        self.surveys.into_values().map(|survey| survey.summary).collect()
+    }
+}
+
 /// A summary in the making. It keeps each answer, so a node that keeps restarting cannot hold it up.
-pub(super) struct Survey {
+struct Survey {
     summary: NodeSummary,
     has_protocols: bool,
     has_info: bool,
 }
 
 impl Survey {
-    pub(super) fn new(id: NodeId, browser: &mut HostBrowser) -> Self {
+    fn start(id: NodeId, browser: &mut HostBrowser) -> Self {
         browser.retry(id);
         let (protocols, info) = (Err(BrowseError::NoReply), Err(BrowseError::NoReply));
         let summary = NodeSummary { id, peer: None, protocols, info };
-        Self { summary, has_protocols: false, has_info: false }
+        let mut survey = Self { summary, has_protocols: false, has_info: false };
+        _ = survey.poll(browser);
+        survey
     }
 
-    pub(super) fn poll(&mut self, browser: &mut HostBrowser) -> Poll<()> {
+    fn poll(&mut self, browser: &mut HostBrowser) -> Poll<()> {
         let summary = &mut self.summary;
         if summary.peer.is_none()
             && let Poll::Ready(peer) = browser.locate(summary.id)
@@ -76,9 +119,5 @@ impl Survey {
             (summary.info, self.has_info) = (info.cloned(), true);
         }
         if self.has_protocols && self.has_info { Poll::Ready(()) } else { Poll::Pending }
-    }
-
-    pub(super) fn finish(self) -> NodeSummary {
-        self.summary
     }
 }

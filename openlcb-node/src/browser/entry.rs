@@ -101,6 +101,11 @@ impl Entry {
         !self.queries.into_iter().all(settled)
     }
 
+    /// Whether a request is open, or will be sent again.
+    pub(super) fn is_under_way(&self) -> bool {
+        self.queries.iter().any(|query| matches!(query, Query::Open(_) | Query::Pausing { .. }))
+    }
+
     pub(super) fn counted(&self) -> usize {
         self.requests().filter(|request| request.counted).count()
     }

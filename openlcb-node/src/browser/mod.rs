@@ -1,5 +1,6 @@
 //! Finding other nodes and asking them who they are (Message Network 3.4, SNIP 6.2).
 
+mod entries;
 mod entry;
 mod patience;
 mod service;
@@ -10,9 +11,10 @@ use openlcb_core::{Instant, NodeId};
 use openlcb_message::{ErrorCode, Peer, Protocols};
 use openlcb_snip::Collector;
 
+use self::entries::Entries;
 use self::entry::{Entry, Query, Question};
 use self::patience::Patience;
-use crate::capacity::Table;
+
 use crate::{Capacity, Fixed};
 
 /// Discovers nodes, and asks them for their protocols and names. It remembers `C` nodes.
@@ -28,8 +30,7 @@ use crate::{Capacity, Fixed};
 ///   number of them cost one timeout together.
 #[derive(Debug)]
 pub struct Browser<C: Capacity = Fixed<4>> {
-    /// In the order of their Node IDs.
-    entries: Table<Entry, C>,
+    entries: Entries<C>,
     discovery: Discovery,
     overflowed: bool,
     patience: Patience,
@@ -86,7 +87,7 @@ impl Browser {
     /// A browser that remembers `C` nodes.
     pub fn with_capacity<C: Capacity>() -> Browser<C> {
         Browser {
-            entries: Table::new(),
+            entries: Entries::new(),
             discovery: Discovery::Idle,
             overflowed: false,
             patience: Patience::DEFAULT,
@@ -172,20 +173,17 @@ impl<C: Capacity> Browser<C> {
 
     /// Forgets the failures and partial answers of the node, so that it is asked again.
     pub fn retry(&mut self, id: NodeId) {
-        if let Some(entry) = self.find(id).ok().and_then(|place| self.entries.get_mut(place)) {
-            entry.forget_failures();
-        }
+        self.entry(id).into_iter().for_each(Entry::forget_failures);
     }
 
     /// Forgets all that the node has answered, as if it had sent Initialization Complete.
     pub fn forget(&mut self, id: NodeId) {
-        if let Some(entry) = self.find(id).ok().and_then(|place| self.entries.get_mut(place)) {
-            entry.forget_answers();
-        }
+        self.entry(id).into_iter().for_each(Entry::forget_answers);
     }
 
     fn ask(&mut self, id: NodeId, question: Question) -> Poll<Result<&Entry, BrowseError>> {
-        let Some(entry) = self.place(id, true).and_then(|place| self.entries.get_mut(place)) else {
+        let Some(entry) = self.place(id, true).and_then(|place| self.entries.get_to_ask(place))
+        else {
             return Poll::Ready(Err(BrowseError::Full));
         };
         match *entry.query(question) {
@@ -200,13 +198,13 @@ impl<C: Capacity> Browser<C> {
         Poll::Pending
     }
 
-    fn find(&self, id: NodeId) -> Result<usize, usize> {
-        self.entries.binary_search_by_key(&id, |entry| entry.id)
+    fn entry(&mut self, id: NodeId) -> Option<&mut Entry> {
+        self.entries.get_mut(self.entries.find(id).ok()?)
     }
 
     /// The place of the node's entry. A new one may `evict` another that has nothing in progress.
     fn place(&mut self, id: NodeId, evict: bool) -> Option<usize> {
-        if let Ok(place) = self.find(id) {
+        if let Ok(place) = self.entries.find(id) {
             return Some(place);
         }
         if self.entries.len() == C::LIMIT {
@@ -216,9 +214,6 @@ impl<C: Capacity> Browser<C> {
                 .filter(|(_, entry)| evict || !entry.present)?;
             self.overflowed |= self.entries.remove(place)?.present;
         }
-        let place = self.find(id).err()?;
-        self.entries.push(Entry::new(id)).ok()?;
-        self.entries.get_mut(place..)?.rotate_right(1);
-        Some(place)
+        self.entries.insert(id)
     }
 }

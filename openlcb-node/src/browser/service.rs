@@ -63,12 +63,17 @@ impl<C: Capacity> Service for Browser<C> {
             _ => return,
         }
         let everyone = matches!(notice, Notice::Offline | Notice::AddressesCleared);
-        for entry in self.entries.iter_mut() {
+        for entry in self.entries.under_way() {
             entry.interrupt(|to| to.map_or(notice == Notice::Offline, |to| notice.ends(to)), now);
-            if entry.peer.is_some_and(|peer| notice.ends(peer)) {
+        }
+        for entry in self.entries.iter_mut() {
+            let Some(peer) = entry.peer.filter(|&peer| everyone || notice.ends(peer)) else {
+                continue;
+            };
+            if notice.ends(peer) {
                 entry.forget_answers();
             }
-            let gone = entry.peer.is_some_and(|peer| notice == Notice::PeerGone(peer));
+            let gone = notice == Notice::PeerGone(peer);
             entry.present &= !gone;
             if gone || everyone {
                 entry.set_peer(None);
@@ -87,10 +92,10 @@ impl<C: Capacity> Service for Browser<C> {
             self.discovery = if again { Discovery::Due } else { Discovery::Idle };
         }
         if self.quiet_at.take_if(|at| now.has_reached(*at)).is_some() {
-            self.entries.iter_mut().for_each(Entry::stop_counting);
+            self.entries.under_way().iter_mut().for_each(Entry::stop_counting);
         }
         self.next_look_up.take_if(|at| now.has_reached(*at));
-        self.entries.iter_mut().for_each(|entry| entry.run_timers(now));
+        self.entries.under_way().iter_mut().for_each(|entry| entry.run_timers(now));
         self.reschedule();
     }
 
@@ -124,7 +129,7 @@ impl<C: Capacity> Browser<C> {
             return Some(Basic::VerifyNodeId(None).emit(None, outbox));
         }
         if self.patience.insistent {
-            for entry in self.entries.iter_mut() {
+            for entry in self.entries.under_way() {
                 let repeat = entry.repeat(now, self.patience);
                 self.deadline = Instant::earliest(self.deadline, entry.deadline());
                 if let Some((question, peer)) = repeat {
@@ -132,14 +137,14 @@ impl<C: Capacity> Browser<C> {
                 }
             }
         }
-        if self.entries.iter().map(Entry::counted).sum::<usize>() >= OPEN_REQUESTS {
+        if self.entries.under_way().iter().map(Entry::counted).sum::<usize>() >= OPEN_REQUESTS {
             return None;
         }
         let may_look_up = self.next_look_up.is_none();
-        let (entry, question) = self.entries.iter_mut().find_map(|entry| {
+        let (entry, question) = self.entries.next_to_ask(|entry| {
             let id = entry.id;
             let question = entry.next_question(|| cx.peer(id))?;
-            (question != Question::Location || may_look_up).then_some((entry, question))
+            (question != Question::Location || may_look_up).then_some(question)
         })?;
         let (id, peer) = (entry.id, entry.open(question, now, self.patience));
         self.deadline = Instant::earliest(self.deadline, entry.deadline());
@@ -209,8 +214,11 @@ impl<C: Capacity> Browser<C> {
     ) {
         // If the link had forgotten the alias, no notice has come that another node has taken it.
         let sender = cx.node_id(peer);
-        let mut entries =
-            self.entries.iter_mut().filter(|entry| sender.is_none_or(|id| id == entry.id));
+        let mut entries = self
+            .entries
+            .under_way()
+            .iter_mut()
+            .filter(|entry| sender.is_none_or(|id| id == entry.id));
         if let Some(entry) = entries.find_map(|entry| entry.awaits(question, peer).then_some(entry))
         {
             take(entry);
@@ -235,7 +243,7 @@ impl<C: Capacity> Browser<C> {
             _ => None,
         };
         let own = [listening, self.quiet_at, self.next_look_up];
-        let all = self.entries.iter().map(Entry::deadline).chain(own);
+        let all = self.entries.under_way().iter().map(Entry::deadline).chain(own);
         self.deadline = all.fold(None, Instant::earliest);
         self.stirred = true;
     }

@@ -85,7 +85,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     pub fn remove(&mut self, id: NodeId, now: Instant) -> Option<Node<S>> {
         let place = self.residents.roster.place_of_id(id)?;
         self.change(place, now, |reservation| reservation.stop());
-        self.residents.roster.slot(place)?.node.take()
+        self.residents.roster.remove(id)
     }
 
     /// The node with this ID.
@@ -97,6 +97,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     /// [`poll_transmit`](Self::poll_transmit).
     pub fn node_mut(&mut self, id: NodeId) -> Option<&mut Node<S>> {
         let place = self.residents.roster.place_of_id(id)?;
+        self.residents.roster.watch(place);
         self.residents.roster.wake(place);
         self.residents.roster.slot(place)?.node.as_mut()
     }

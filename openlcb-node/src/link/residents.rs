@@ -10,7 +10,7 @@ use openlcb_message::{Message, Peer};
 use super::roster::Roster;
 use crate::context::Directory;
 use crate::counters::Counters;
-use crate::node::{Surroundings, is_announcement, sender_id};
+use crate::node::{Surroundings, is_announcement, is_introduction, sender_id};
 use crate::{Capacity, Counter, Node, Notice, Services};
 
 /// How soon to look again at a deadline that has passed, which a service may leave standing until
@@ -53,7 +53,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         Self { roster, map: AliasMap::new(), counters: Counters::default(), deadline: None }
     }
 
-    /// Calls the node at `place`, and notes its next deadline.
+    /// Calls the node at `place`, and notes its next deadline and whether it watches its peers.
     #[inline]
     pub(super) fn call<T>(
         &mut self,
@@ -68,6 +68,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         );
         let deadline = node.poll_deadline();
         self.wake_at(deadline, now);
+        self.roster.ask_whether_watching(place);
         Some(result)
     }
 
@@ -109,7 +110,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         sender: Option<u16>,
         now: Instant,
     ) {
-        let places = match message.destination().map(|peer| self.addressee(peer.alias())) {
+        let mut places = match message.destination().map(|peer| self.addressee(peer.alias())) {
             Some(None) => return,
             Some(Some(place)) if C::LIMIT > 1 => place..place + 1,
             _ => self.roster.places(),
@@ -118,8 +119,10 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
             && let Some(id) = sender_id(message)
         {
             self.learn(message.source().alias(), id, sender.is_some(), now);
+            // Whoever has this ID must hear of its duplicate.
+            self.roster.place_of_id(id).inspect(|&place| self.roster.watch(place));
         }
-        for place in places {
+        while let Some(place) = self.roster.next(&mut places, is_introduction(message.mti())) {
             let node = self.roster.slot(place).and_then(|slot| slot.node.as_mut());
             let Some(node) = node.filter(|node| node.peer().is_some()) else {
                 // A node without an alias may have work waiting for this peer.
@@ -144,7 +147,9 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     pub(super) fn notify_all(&mut self, notice: Notice<'_>, now: Instant) {
-        for place in self.roster.places() {
+        let mut places = self.roster.places();
+        while let Some(place) = self.roster.next(&mut places, matches!(notice, Notice::PeerGone(_)))
+        {
             self.notify(place, notice, now);
         }
     }

@@ -1,4 +1,4 @@
-//! The nodes of a link: finding one by alias, and whose turn it is to send, both without a search.
+//! The nodes of a link: where each is, and whose turn it is to send.
 
 use core::ops::Range;
 
@@ -6,6 +6,7 @@ use openlcb_can::{Alias, Reservation};
 use openlcb_core::NodeId;
 
 use crate::capacity::Table;
+use crate::index::Index;
 use crate::{AddError, Capacity, Fixed, Node, Services};
 
 #[repr(C)]
@@ -74,10 +75,20 @@ impl<S: Services, C: Capacity> Roster<S, C> {
                 self.slots.len() as u16 - 1
             }
         };
+        self.index.bind_id(node.id(), Some(place));
+        self.watch(place);
         // The node is moved once, into its place: it may be a large part of a board's memory.
         *self.reservation(place).ok_or(AddError::Full)? = reservation;
         self.slot(place).ok_or(AddError::Full)?.node = Some(node);
         Ok(())
+    }
+
+    /// The slot stays taken until its alias is released.
+    pub(super) fn remove(&mut self, id: NodeId) -> Option<Node<S>> {
+        let place = self.place_of_id(id)?;
+        self.index.bind_id(id, None);
+        self.index.set_watcher(place, || false);
+        self.slot(place)?.node.take()
     }
 
     #[inline]
@@ -104,12 +115,12 @@ impl<S: Services, C: Capacity> Roster<S, C> {
     }
 
     pub(super) fn place_of_id(&self, id: NodeId) -> Option<u16> {
-        self.position(|slot| slot.id() == Some(id))
+        self.index.place_of_id(id, || self.position(|slot| slot.id() == Some(id)))
     }
 
     #[inline]
     pub(super) fn place_of_alias(&self, alias: Alias) -> Option<u16> {
-        C::look_up(&self.index, alias, || self.position(|slot| slot.listed == Some(alias)))
+        self.index.place_of_alias(alias, || self.position(|slot| slot.listed == Some(alias)))
     }
 
     #[inline]
@@ -127,12 +138,30 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         }
         let listed = new.filter(|&alias| C::LIMIT == 1 || self.place_of_alias(alias).is_none());
         for (alias, place) in [(old, None), (listed, Some(place))] {
-            alias.inspect(|&alias| C::bind(&mut self.index, alias, place));
+            alias.inspect(|&alias| self.index.bind_alias(alias, place));
         }
         if let Some(slot) = self.slot(place) {
             slot.listed = listed;
         }
         C::LIMIT == 1 || listed == new
+    }
+
+    /// Has a node count as watching its peers until it is asked again.
+    pub(super) fn watch(&mut self, place: u16) {
+        self.index.set_watcher(place, || true);
+    }
+
+    pub(super) fn ask_whether_watching(&mut self, place: u16) {
+        let node = self.slots.get(usize::from(place)).and_then(|slot| slot.node.as_ref());
+        self.index.set_watcher(place, || node.is_some_and(Node::watches_peers));
+    }
+
+    /// Takes the first of `places`, or the first whose node may be watching if `watchers_only`.
+    pub(super) fn next(&self, places: &mut Range<u16>, watchers_only: bool) -> Option<u16> {
+        if watchers_only {
+            places.start = self.index.next_watcher(places.start)?;
+        }
+        places.next()
     }
 
     /// Puts a slot at the end of the queue, unless it is in it.

@@ -155,6 +155,10 @@ impl<S: Space + 'static, C: Capacity> Service for Acdi<S, C> {
         self.0.snip.poll_transmit(outbox, cx)
     }
 
+    fn watches_peers(&self) -> bool {
+        self.0.snip.watches_peers()
+    }
+
     fn device(&mut self) -> Option<&mut dyn Device> {
         Some(&mut self.0)
     }

@@ -161,6 +161,10 @@ impl<H: FirmwareHandler> Service for Firmware<H> {
         None
     }
 
+    fn watches_peers(&self) -> bool {
+        false
+    }
+
     fn device(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }

@@ -27,6 +27,10 @@ impl<S: Space + 'static> Service for Mapped<S> {
         Handling::Inert
     }
 
+    fn watches_peers(&self) -> bool {
+        false
+    }
+
     fn device(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }

@@ -191,6 +191,10 @@ impl<C: Capacity> Service for Memory<C> {
         self.replies.iter().map(Sender::poll_deadline).fold(self.busy_until, Instant::earliest)
     }
 
+    fn watches_peers(&self) -> bool {
+        !self.replies.is_empty() || self.waiting.is_some()
+    }
+
     fn holds(&self, claim: Claim) -> bool {
         match claim {
             Claim::Configuration => self.busy_until.is_some() || !self.replies.is_empty(),

@@ -111,6 +111,10 @@ impl<C: Capacity> Service for MemoryStreams<C> {
         self.transfers.iter().map(Transfer::poll_deadline).fold(None, Instant::earliest)
     }
 
+    fn watches_peers(&self) -> bool {
+        !self.transfers.is_empty()
+    }
+
     fn holds(&self, claim: Claim) -> bool {
         claim == Claim::MemoryStreams
             || self.transfers.iter().any(|transfer| match claim {

@@ -8,7 +8,7 @@ use core::mem;
 use openlcb_core::{Instant, NodeId};
 use openlcb_message::{Peer, Protocols};
 
-pub(crate) use self::receive::{is_announcement, sender_id};
+pub(crate) use self::receive::{is_announcement, is_introduction, sender_id};
 use crate::capacity::Table;
 use crate::context::Directory;
 use crate::counters::Counters;
@@ -188,6 +188,10 @@ impl<S: Services> Node<S> {
     #[inline]
     pub(crate) fn poll_deadline(&self) -> Option<Instant> {
         self.services.poll_deadline()
+    }
+
+    pub(crate) fn watches_peers(&self) -> bool {
+        self.services.watches_peers()
     }
 
     /// Gives them a notice, or else the time. Both are rare, so they share one copy of the round.

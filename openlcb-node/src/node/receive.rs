@@ -134,3 +134,17 @@ pub(crate) fn sender_id(message: &Message<&[u8]>) -> Option<NodeId> {
 pub(crate) fn is_announcement(mti: Mti) -> bool {
     matches!(mti, Mti::INITIALIZATION_COMPLETE | Mti::INITIALIZATION_COMPLETE_SIMPLE)
 }
+
+/// Whether a message says who its sender is, or what events it has.
+pub(crate) fn is_introduction(mti: Mti) -> bool {
+    const MODIFIER: u16 = 0b11;
+    matches!(
+        Mti::new(mti.bits() & !MODIFIER),
+        Mti::INITIALIZATION_COMPLETE
+            | Mti::VERIFIED_NODE_ID
+            | Mti::CONSUMER_IDENTIFIED_VALID
+            | Mti::CONSUMER_RANGE_IDENTIFIED
+            | Mti::PRODUCER_IDENTIFIED_VALID
+            | Mti::PRODUCER_RANGE_IDENTIFIED
+    )
+}

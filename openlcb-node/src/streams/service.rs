@@ -95,6 +95,10 @@ impl<H: StreamHandler, C: Capacity> Service for Streams<H, C> {
         self.deadline
     }
 
+    fn watches_peers(&self) -> bool {
+        !self.streams.is_empty() || !self.rejections.is_empty()
+    }
+
     fn holds(&self, claim: Claim) -> bool {
         self.streams.iter().any(|stream| match &stream.end {
             End::Source(it) => claim == Claim::SourceStreamId(it.peer(), it.id().get()),

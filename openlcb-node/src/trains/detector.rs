@@ -166,4 +166,8 @@ impl<C: Capacity> Service for Detector<C> {
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         Some(self.next_message(self.id.unwrap_or(cx.id()))?.emit(None, outbox))
     }
+
+    fn watches_peers(&self) -> bool {
+        false
+    }
 }

@@ -32,9 +32,7 @@ fn link() -> Option<&'static mut Link> {
         .with(Acdi::new(Snip::new(info)))
         .with(LineEvents::with_slots(lines, [Slot::EMPTY; EVENTS as usize]).configurable())
         .with(Memory::new());
-    let link = cortex_m::singleton!(LINK: Link = Link::default())?;
-    link.add(node).ok()?;
-    Some(link)
+    cortex_m::singleton!(LINK: Link = node.into())
 }
 
 #[cortex_m_rt::entry]

@@ -212,6 +212,11 @@ impl<H: TrainHandler, C: Capacity> Service for Train<H, C> {
         own.into_iter().fold(self.listeners.poll_deadline(), Instant::earliest)
     }
 
+    fn watches_peers(&self) -> bool {
+        let has_contact = self.controller.id().is_some() || self.listeners.iter().next().is_some();
+        has_contact || self.reservation.is_some() || !self.debts.is_empty()
+    }
+
     fn device(&mut self) -> Option<&mut dyn Device> {
         Some(self)
     }
