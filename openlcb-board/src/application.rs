@@ -1,5 +1,7 @@
 //! What a board's author writes.
 
+use core::fmt;
+
 use embedded_can::ErrorKind;
 
 use crate::{Board, Declaration, Info, Reporter, Settings, StoreError};
@@ -36,7 +38,7 @@ pub trait Application {
     fn trouble(&mut self, trouble: Trouble) {}
 }
 
-/// What has gone wrong on a board.
+/// What has gone wrong on a board. It prints in words.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
@@ -49,4 +51,15 @@ pub enum Trouble {
     Store(StoreError),
     /// Another node has this board's ID (Message Network 3.5.4).
     DuplicateId,
+}
+
+impl fmt::Display for Trouble {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Overrun => f.write_str("the CAN controller has lost frames"),
+            Self::Bus(kind) => write!(f, "the CAN driver reports an error: {kind:?}"),
+            Self::Store(error) => write!(f, "cannot store settings: {error}"),
+            Self::DuplicateId => f.write_str("another node has this board's ID"),
+        }
+    }
 }

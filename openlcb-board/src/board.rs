@@ -43,8 +43,17 @@ pub struct Tag {
     turn: u16,
 }
 
-/// A timer, which a [`Board`] starts and checks.
-#[derive(Clone, Copy, Debug, Default)]
+/// A timer, which a [`Board`] starts and checks. To stop it, assign [`Timer::STOPPED`].
+///
+/// It is not `Copy`, since to check a copy would leave the timer itself expired for ever:
+///
+/// ```compile_fail,E0508
+/// # use openlcb_board::Timer;
+/// fn first(timers: &[Timer; 2]) -> Timer {
+///     timers[0]
+/// }
+/// ```
+#[derive(Clone, Debug, Default)]
 pub struct Timer(Option<Instant>);
 
 impl Timer {
@@ -110,6 +119,30 @@ impl<S: Declaration> Board<S> {
     /// Leaves the state of `from` for that of `to`, and reports `to` unless the board was there already.
     pub fn switch(&mut self, from: S::Event, to: S::Event) {
         self.replace_state(from, false);
+        if self.replace_state(to, true) != Some(true) {
+            self.report(to);
+        }
+    }
+
+    /// As [`switch`](Self::switch), for any number of `states`, such as a signal's aspects. It leaves all
+    /// but `to`, which may be among them.
+    ///
+    /// ```
+    /// # use openlcb_board::{Board, EventId, Settings};
+    /// #[derive(Settings)]
+    /// struct Mast {
+    ///     #[setting(produces, items = ["Stop", "Approach", "Clear"])]
+    ///     shows: [EventId; 3],
+    /// }
+    ///
+    /// fn show(aspect: usize, board: &mut Board<Mast>) {
+    ///     board.switch_among((0..3).map(MastEvent::Shows), MastEvent::Shows(aspect));
+    /// }
+    /// ```
+    pub fn switch_among(&mut self, states: impl IntoIterator<Item = S::Event>, to: S::Event) {
+        for state in states.into_iter().filter(|&state| state != to) {
+            self.replace_state(state, false);
+        }
         if self.replace_state(to, true) != Some(true) {
             self.report(to);
         }

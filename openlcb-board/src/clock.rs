@@ -15,7 +15,7 @@ pub trait Clock {
 
 /// The clock of `embassy-time`. With its feature `tick-hz-1_000`, it needs no division.
 #[cfg(feature = "embassy-time")]
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct EmbassyClock;
 
 #[cfg(feature = "embassy-time")]

@@ -37,7 +37,7 @@ mod packing {
     use super::{HEADER, Info, LENGTH, NAMES, stamp};
 
     /// The file that upgrades a board which is [run as upgradable](crate::Hardware::run_upgradable).
-    #[derive(Clone, Debug)]
+    #[derive(Clone, Debug, PartialEq, Eq)]
     pub struct FirmwareImage {
         bytes: Vec<u8>,
         info: Info,

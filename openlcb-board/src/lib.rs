@@ -44,7 +44,7 @@
 //!
 //! | Feature | Adds |
 //! |---|---|
-//! | `defmt` | `defmt::Format` for IDs, errors and [`Trouble`] |
+//! | `defmt` | `defmt::Format` for IDs, texts, errors and [`Trouble`] |
 //! | `embassy-time` | `EmbassyClock` |
 //! | `std` | `run_on_hub`, which runs an application on a PC, and `FirmwareImage` |
 //! | `upgrade` | `Hardware::run_upgradable`, and `prepare_boot` for its bootloader |

@@ -9,6 +9,8 @@ use heapless::Deque;
 
 /// Takes events from anywhere, for the board to report. Put one in a `static`, and name it as the
 /// application's [`REPORTER`](crate::Application::REPORTER).
+///
+/// The firmware must link an implementation of `critical-section`. The feature `std` brings one.
 pub struct Reporter<E>(Mutex<RefCell<State<E>>>);
 
 struct State<E> {

@@ -81,3 +81,9 @@ fn another_kind_of_file_is_refused_and_left_alone() {
     assert!(error.to_string().contains("letter.txt: it is not a board's flash"), "{error}");
     assert_eq!(fs::read_to_string(&file).unwrap(), "Dear all");
 }
+
+#[test]
+fn a_hub_without_a_port_gets_advice() {
+    let error = run_on_hub(&mut Dimmer, ID, "127.0.0.1", file("portless.flash")).unwrap_err();
+    assert!(error.to_string().starts_with("give the hub as HOST:PORT"), "{error}");
+}

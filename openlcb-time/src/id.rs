@@ -26,6 +26,11 @@ impl ClockId {
         Self(NodeId::new(bytes))
     }
 
+    /// The bytes, most significant first.
+    pub const fn as_bytes(&self) -> &[u8; 6] {
+        self.0.as_bytes()
+    }
+
     /// The clock that `id` belongs to, if it is a clock's event at all.
     pub const fn of(id: EventId) -> Self {
         let [bytes @ .., _, _] = *id.as_bytes();

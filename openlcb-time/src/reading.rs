@@ -5,7 +5,7 @@ use core::fmt;
 use crate::{Date, Rate, Time, Year};
 
 /// A clock's state, to the minute. It prints as `1953-10-03 06:00, rate 2.5, running`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct Reading {
     pub(crate) time: Time,

@@ -3,7 +3,7 @@
 use crate::{ClockEvent, Date, Rate, Time, Year};
 
 /// Values to give a clock. Those that are not given stay as they are.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[must_use]
 pub struct ClockSettings {

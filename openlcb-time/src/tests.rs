@@ -194,3 +194,8 @@ fn alarms_ring_in_order_either_way_and_not_when_jumped_over() {
         assert_eq!(rung(&mut generator).len(), 6);
     }
 }
+
+#[test]
+fn a_clock_gives_its_bytes_back() {
+    assert_eq!(ClockId::REAL_TIME.as_bytes(), &[1, 1, 0, 0, 1, 1]);
+}

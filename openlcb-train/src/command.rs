@@ -11,7 +11,7 @@ use crate::fields::{function_bytes, function_number, node_id};
 const FORWARDED: u8 = 0x80;
 
 /// What changes a train's state, and is passed on to its listeners.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Operation {
@@ -47,7 +47,7 @@ impl defmt::Format for ListenerFlags {
 }
 
 /// A Train Control Command.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Command {

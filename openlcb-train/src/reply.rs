@@ -11,7 +11,7 @@ use crate::{ListenerFlags, Speed};
 const NOBODY: NodeId = NodeId::new([0; 6]);
 
 /// A Train Control Reply. A result of one byte is 0 for success.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 #[non_exhaustive]
 pub enum Reply {

@@ -9,7 +9,7 @@ const INFINITY: u16 = 0x7C00;
 /// A step is one mile an hour, which is this fraction of a metre a second.
 const STEP: (u32, u32) = (1397, 3125);
 
-/// Which way a train runs.
+/// Which way a train runs. It prints as `forward` or `reverse`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub enum Direction {
@@ -22,7 +22,8 @@ pub enum Direction {
 
 /// Scale metres a second, as a half-precision number whose sign is the direction, also at a standstill.
 ///
-/// JMRI and OpenMRN make each of DCC's 126 steps one mile an hour, and so does this.
+/// JMRI and OpenMRN make each of DCC's 126 steps one mile an hour, and so does this. It prints as
+/// `step 10 reverse`.
 ///
 /// ```
 /// use openlcb_train::{Direction, Speed};
@@ -58,7 +59,7 @@ impl Speed {
         f16::from_bits(self.0).to_f32()
     }
 
-    /// The speed of a step. One above [`MAX_STEP`](Self::MAX_STEP) is taken for that.
+    /// The speed of a step. Any step above [`MAX_STEP`](Self::MAX_STEP) counts as the highest.
     pub const fn from_step(step: u8, direction: Direction) -> Self {
         let step = if step > Self::MAX_STEP { Self::MAX_STEP } else { step };
         if step == 0 {
@@ -119,5 +120,20 @@ impl Speed {
 impl fmt::Debug for Speed {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "Speed({:#06X}, step {} {:?})", self.0, self.step(), self.direction())
+    }
+}
+
+impl fmt::Display for Speed {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "step {} {}", self.step(), self.direction())
+    }
+}
+
+impl fmt::Display for Direction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Forward => "forward",
+            Self::Reverse => "reverse",
+        })
     }
 }

@@ -1,9 +1,13 @@
 //! What operations have set (Train Control 5).
 
+use core::fmt;
+
 use crate::{Operation, Speed};
 
 /// A train's set speed, its own emergency stop, and its functions F0 to F68.
-#[derive(Clone, Debug, PartialEq, Eq)]
+///
+/// It prints as `step 20 forward, F0, F8=12`, without the functions that are 0.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 #[cfg_attr(feature = "defmt", derive(defmt::Format))]
 pub struct State {
     speed: Speed,
@@ -68,5 +72,15 @@ impl Default for State {
             is_emergency: false,
             functions: [0; Self::FUNCTIONS as usize],
         }
+    }
+}
+
+impl fmt::Display for State {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.speed, if self.is_emergency { ", emergency stop" } else { "" })?;
+        self.functions().try_for_each(|(number, value)| match value {
+            1 => write!(f, ", F{number}"),
+            _ => write!(f, ", F{number}={value}"),
+        })
     }
 }

@@ -20,6 +20,8 @@ use crate::{Application, Clock, Hardware, Instant, NodeId, Store};
 
 /// Runs `app` as the node `id` on the GridConnect hub at `hub`, until the connection is lost.
 ///
+/// `hub` includes the port, as in `"localhost:12021"`.
+///
 /// `file` stands for the flash, and is made if it is missing. Give each board its own. A reboot keeps
 /// the connection, and [starts](Application::start) `app` again as it is.
 pub fn run_on_hub(

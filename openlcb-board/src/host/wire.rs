@@ -27,8 +27,12 @@ impl<'a> Wire<'a> {
         hub: impl ToSocketAddrs,
         failure: &'a Cell<Option<io::Error>>,
     ) -> io::Result<Self> {
-        let stream =
-            TcpStream::connect(hub).map_err(|error| explain("cannot reach the hub", &error))?;
+        let stream = TcpStream::connect(hub).map_err(|error| match error.kind() {
+            io::ErrorKind::InvalidInput => {
+                explain("give the hub as HOST:PORT, such as localhost:12021", &error)
+            }
+            _ => explain("cannot reach the hub", &error),
+        })?;
         stream.set_nodelay(true)?;
         let (sender, frames) = mpsc::sync_channel(READ_AHEAD);
         let (bytes, board) = (BufReader::new(stream.try_clone()?).bytes(), thread::current());

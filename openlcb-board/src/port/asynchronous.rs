@@ -31,6 +31,7 @@ impl<R, T> AsyncPort<R, T> {
 
     /// For a driver that does not report overruns. `take` says whether there has been one, and clears
     /// the controller's flag. It is called before `receive` is polled.
+    #[must_use]
     pub fn overruns<O: FnMut() -> bool>(self, take: O) -> AsyncPort<R, T, O> {
         AsyncPort { receive: self.receive, transmit: self.transmit, take_overrun: take }
     }

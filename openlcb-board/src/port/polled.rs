@@ -41,6 +41,7 @@ impl<C: Can, I: FnMut(&mut C) -> bool> PolledPort<C, I> {
 
     /// Has the port call `wait` whenever it can do nothing. That must return while a frame is waiting
     /// or, if it is given true, once one may have left. It may return sooner, and may be cancelled.
+    #[must_use]
     pub fn waiting<W: AsyncFnMut(bool)>(self, wait: W) -> WaitingPort<C, I, W> {
         WaitingPort { port: self, wait }
     }

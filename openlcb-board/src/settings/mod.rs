@@ -17,6 +17,8 @@ use crate::board::Tag;
 
 /// What a setting can be. Derive it for a struct of settings, or an enum of choices.
 ///
+/// Only the macro may implement it: its hidden items change from one version to the next.
+///
 /// | Type | In a tool | Options in `#[setting(…)]` |
 /// |---|---|---|
 /// | `u8` to `u64`, `i8` to `i64` | A number | `min`, `max`, `default`, `slider` |
@@ -32,6 +34,7 @@ use crate::board::Tag;
 /// | Any that is stored | | `was = "old_name"`, as often as needed |
 ///
 /// The macro goes by a type's name, so write arrays, numbers, `EventId` and `Action` without an alias.
+/// Its code calls this crate `openlcb_board`, so do not rename the dependency.
 ///
 /// # Names
 ///
@@ -39,6 +42,9 @@ use crate::board::Tag;
 /// `on_time` is called "On time". Backups know a setting by its name, so the names in a struct must
 /// differ. `item = "Line"` counts from "Line 1", and `item = "Pin 0"` from "Pin 0". In an array of
 /// arrays, it names the outermost items.
+///
+/// In a CDI only a group can be repeated or read-only. So a single value that is in an array or `live`
+/// gets a group around it, and a key such as `Settings.Levels(0).Value`.
 ///
 /// # Values
 ///
@@ -108,7 +114,7 @@ pub trait Settings: Sized + 'static {
     }
 }
 
-/// All the settings of a board. Every struct that derives [`Settings`] is this too.
+/// All the settings of a board. Every struct that derives [`Settings`] is this too, and nothing else may be.
 pub trait Declaration: Settings {
     /// The Configuration Description Information, of schema 1.4.
     const CDI: &'static str;

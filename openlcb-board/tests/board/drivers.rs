@@ -183,3 +183,10 @@ fn a_board_sleeps_while_it_is_idle_or_cannot_send() {
         }
     }
 }
+
+#[test]
+fn trouble_prints_in_words() {
+    assert_eq!(Trouble::Bus(ErrorKind::Crc).to_string(), "the CAN driver reports an error: Crc");
+    let failed = Trouble::Store(openlcb_board::StoreError::Flash);
+    assert_eq!(failed.to_string(), "cannot store settings: the flash has failed");
+}

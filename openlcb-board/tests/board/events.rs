@@ -96,6 +96,23 @@ fn identify_is_answered_with_the_state() {
 }
 
 #[test]
+fn one_of_several_states_is_reported_once_and_the_others_are_invalid() {
+    let mut rig = Rig::<Sample>::passive();
+    let states = [(Lines(0, IsOn), 4), (Lines(1, IsOn), 10), (Started, 12)];
+    for (to, number) in states {
+        for _ in 0..2 {
+            rig.with(move |board| board.switch_among(states.map(|(state, _)| state), to));
+        }
+        assert_eq!(rig.answers(), [(REPORT, own_event(number))]);
+        for (_, other) in states {
+            rig.send(0x19914, &own_event(other));
+            let answer = if other == number { 0x19544 } else { 0x19545 };
+            assert_eq!(rig.answers(), [(answer, own_event(other))]);
+        }
+    }
+}
+
+#[test]
 fn a_button_acts_each_time_that_its_value_is_written() {
     let mut rig = Rig::<Sample>::passive();
     for (key, value) in [("Test", 1), ("Test", 0), ("Lines(1).Blink", 1), ("Test", 1)] {

@@ -137,6 +137,15 @@ fn text_ends_where_it_stops_being_text() {
 }
 
 #[test]
+fn a_text_prints_and_hashes_without_what_follows_its_end() {
+    let mut rig = rig();
+    rig.set(LABEL, b"Yard\0ab").unwrap();
+    let label = rig.settings().label;
+    assert_eq!(format!("{label:>6}|{}|", Text::<4>::default()), "  Yard||");
+    assert!(std::collections::HashSet::from([label]).contains(&Text::new("Yard")));
+}
+
+#[test]
 fn a_value_may_be_written_byte_by_byte() {
     let (mut rig, at) = (rig(), field("Numbers.Pulse").address());
     // From 0x01F4 to 0x0700, by way of 0x07F4.

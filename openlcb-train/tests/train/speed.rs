@@ -1,6 +1,6 @@
 //! Speeds and steps (Train Control 4.3).
 
-use openlcb_train::{Direction, Speed};
+use openlcb_train::{Direction, Operation, Speed, State};
 
 const MILE_AN_HOUR: f32 = 0.44704;
 
@@ -32,4 +32,16 @@ fn numbers_at_the_edges_are_those_of_ieee_754() {
     let bits = |speed| Speed::from_meters_per_second(speed).map(Speed::to_bits);
     assert_eq!([-0.0, 1.9999, 0.000_001].map(bits), [0x8000, 0x4000, 0x0011].map(Some));
     assert_eq!([f32::NAN, f32::INFINITY, -70_000.0].map(bits), [None; 3]);
+}
+
+#[test]
+fn a_state_prints_its_speed_and_the_functions_that_are_on() {
+    let mut state = State::default();
+    assert_eq!(state.to_string(), "step 0 forward");
+    state.apply(Operation::Speed(Speed::from_step(20, Direction::Reverse)));
+    state.apply(Operation::Function(8, 12));
+    state.apply(Operation::Function(0, 1));
+    assert_eq!(state.to_string(), "step 20 reverse, F0, F8=12");
+    state.apply(Operation::EmergencyStop);
+    assert_eq!(state.to_string(), "step 0 reverse, emergency stop, F0, F8=12");
 }
