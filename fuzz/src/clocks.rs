@@ -77,9 +77,9 @@ pub fn clocks(mut choices: Choices) {
         match step % 16 {
             0 => clocks.generator.set(draw_settings(&mut choices), clocks.now),
             1 => clocks.consumer.set(draw_settings(&mut choices)),
-            2 => clocks.consumer.alarms().insert(draw_time(&mut choices)),
-            3 => clocks.consumer.alarms().remove(draw_time(&mut choices)),
-            4 => _ = clocks.consumer.alarms().poll(),
+            2 => clocks.consumer.alarms_mut().insert(draw_time(&mut choices)),
+            3 => clocks.consumer.alarms_mut().remove(draw_time(&mut choices)),
+            4 => _ = clocks.consumer.alarms_mut().poll(),
             5 | 6 => clocks.wait(choices.pause()),
             7 => clocks.wait(Duration::from_secs(choices.word().into())),
             _ => {

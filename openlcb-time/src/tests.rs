@@ -177,15 +177,15 @@ fn alarms_ring_in_order_either_way_and_not_when_jumped_over() {
     ] {
         let mut generator = generator("2000-01-01", time, rate, at(0));
         let rung = |generator: &mut Generator| {
-            let times = core::iter::from_fn(|| generator.alarms().poll());
+            let times = core::iter::from_fn(|| generator.alarms_mut().poll());
             times.map(|time| time.to_string()).collect::<std::vec::Vec<_>>()
         };
         for alarm in ["23:58", "23:59", "00:00", "00:01", "00:02", "08:00", "09:00", "18:00"] {
-            generator.alarms().insert(alarm.parse().unwrap());
+            generator.alarms_mut().insert(alarm.parse().unwrap());
         }
         generator.handle_timeout(at(5_000));
-        generator.alarms().remove("23:58".parse().unwrap());
-        generator.alarms().remove("00:02".parse().unwrap());
+        generator.alarms_mut().remove("23:58".parse().unwrap());
+        generator.alarms_mut().remove("00:02".parse().unwrap());
         assert_eq!(rung(&mut generator), expected);
 
         generator.set(ClockSettings::new().time("09:00".parse().unwrap()), at(5_000));

@@ -41,7 +41,7 @@ impl ClockConsumer {
 
     /// The application's alarms.
     pub fn alarms(&mut self) -> &mut Alarms {
-        self.0.alarms()
+        self.0.alarms_mut()
     }
 
     /// Asks the generator to take `settings`. What has not been sent when the node loses its link is

@@ -58,7 +58,7 @@ impl ClockGenerator {
 
     /// The application's alarms.
     pub fn alarms(&mut self) -> &mut Alarms {
-        self.generator.alarms()
+        self.generator.alarms_mut()
     }
 
     /// Sets the clock, when the link next polls the node.

@@ -79,7 +79,7 @@ impl Consumer {
     }
 
     /// The application's alarms.
-    pub fn alarms(&mut self) -> &mut Alarms {
+    pub fn alarms_mut(&mut self) -> &mut Alarms {
         &mut self.dial.alarms
     }
 

@@ -73,7 +73,7 @@ impl Generator {
     }
 
     /// The application's alarms.
-    pub fn alarms(&mut self) -> &mut Alarms {
+    pub fn alarms_mut(&mut self) -> &mut Alarms {
         &mut self.alarms
     }
 
