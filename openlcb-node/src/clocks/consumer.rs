@@ -40,7 +40,7 @@ impl ClockConsumer {
     }
 
     /// The application's alarms.
-    pub fn alarms(&mut self) -> &mut Alarms {
+    pub fn alarms_mut(&mut self) -> &mut Alarms {
         self.0.alarms_mut()
     }
 

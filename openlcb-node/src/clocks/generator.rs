@@ -19,7 +19,7 @@ use crate::{Context, Handling, Notice, Service};
 ///
 /// let morning = ClockSettings::new().time("05:58".parse()?).rate("60".parse()?).running(true);
 /// let mut clock = ClockGenerator::new(ClockId::FAST, morning);
-/// clock.alarms().insert("06:00".parse()?);
+/// clock.alarms_mut().insert("06:00".parse()?);
 /// let id = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);
 /// let mut link = CanLink::new(Node::new(id).with(clock));
 ///
@@ -28,7 +28,7 @@ use crate::{Context, Handling, Notice, Service};
 ///     link.poll_transmit(now); // A board sends the frame.
 /// }
 /// let clock: &mut ClockGenerator = link.node_mut(id).and_then(Node::service_mut).unwrap();
-/// assert_eq!(clock.alarms().poll(), Some("06:00".parse()?));
+/// assert_eq!(clock.alarms_mut().poll(), Some("06:00".parse()?));
 /// assert_eq!(clock.reading().to_string(), "2000-01-01 06:00, rate 60, running");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
@@ -57,7 +57,7 @@ impl ClockGenerator {
     }
 
     /// The application's alarms.
-    pub fn alarms(&mut self) -> &mut Alarms {
+    pub fn alarms_mut(&mut self) -> &mut Alarms {
         self.generator.alarms_mut()
     }
 

@@ -21,7 +21,7 @@ fn start() -> Talk<impl Services> {
 
 fn following(state: &str, alarms: &[&str]) -> Talk<impl Services + use<>> {
     let mut talk = start();
-    alarms.iter().for_each(|time| talk.consumer().alarms().insert(time.parse().unwrap()));
+    alarms.iter().for_each(|time| talk.consumer().alarms_mut().insert(time.parse().unwrap()));
     talk.expect(&valid("123", state), "");
     assert!(talk.consumer().is_synchronized());
     talk
@@ -39,7 +39,7 @@ impl<S: Services> Talk<S> {
     }
 
     fn rung(&mut self) -> Vec<String> {
-        std::iter::from_fn(|| self.consumer().alarms().poll()).map(|it| it.to_string()).collect()
+        std::iter::from_fn(|| self.consumer().alarms_mut().poll()).map(|it| it.to_string()).collect()
     }
 }
 

@@ -144,14 +144,14 @@ fn simulate(seed: u64) -> bool {
         alarms.reverse();
     }
     for &port in &layout.consumers {
-        alarms.iter().for_each(|&time| service(&mut layout.bus, port).alarms().insert(time));
+        alarms.iter().for_each(|&time| service(&mut layout.bus, port).alarms_mut().insert(time));
     }
     layout.bus.record();
     let mut rung = vec![Vec::new(); layout.consumers.len()];
     for _ in 0..140 {
         layout.bus.run_for(SECOND / 2);
         for (&port, rung) in layout.consumers.iter().zip(&mut rung) {
-            rung.extend(service(&mut layout.bus, port).alarms().poll());
+            rung.extend(service(&mut layout.bus, port).alarms_mut().poll());
         }
     }
     assert!(rung.iter().all(|rung| *rung == alarms), "seed {seed}: {rung:?}");
