@@ -6,9 +6,7 @@ use anyhow::{Context, anyhow};
 use etcetera::BaseStrategy;
 use indicatif::ProgressBar;
 use openlcb_cdi::{Cdi, Field, Image};
-use openlcb_layout::{
-    Applied, CdiCache, Description, Editor, Error, Plan, RemoteNode, Step, is_refusal,
-};
+use openlcb_layout::{Applied, CdiCache, Description, Editor, Error, Plan, RemoteNode, Step};
 use openlcb_net::RemoteMemory;
 use openlcb_node::NodeId;
 use openlcb_node::memory::{SpaceInfo, Transport};
@@ -154,7 +152,7 @@ impl<'a> Remote<'a> {
         let result = call.await;
         self.hide_bar();
         result.map_err(|error| match error {
-            Error::Download(cause) if is_refusal(&cause) => {
+            Error::Download(cause) if cause.is_memory_refusal() => {
                 anyhow!(cause).context(match self.transport {
                     Transport::Stream => {
                         "cannot download the CDI by stream; try without --transport"

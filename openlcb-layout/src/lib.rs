@@ -46,7 +46,7 @@ pub use folder::{Folder, Saved};
 pub use layout::{Layout, Node, Settings};
 pub use map::{Connection, End, Map};
 pub use names::{NameError, Names};
-pub use remote::{Applied, Editor, Plan, Reading, RemoteNode, Step, is_refusal};
+pub use remote::{Applied, Editor, Plan, Reading, RemoteNode, Step};
 pub use restore::{Compared, Planned, Restore};
 pub use survey::Survey;
 

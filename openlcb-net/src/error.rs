@@ -2,7 +2,8 @@
 
 use std::{io, sync::Arc};
 
-use openlcb_node::memory::error_meaning;
+use openlcb_node::datagram::DatagramError;
+use openlcb_node::memory::{MemoryError, error_meaning};
 use openlcb_node::time::{ClockEvent, ClockId};
 use openlcb_node::{AddError, BrowseError, ErrorCode, NodeId};
 
@@ -45,7 +46,7 @@ pub enum Error {
     Browse(NodeId, #[source] BrowseError),
     /// An operation on a node's memory failed.
     #[error("a memory command to node {0} failed")]
-    Memory(NodeId, #[source] openlcb_node::memory::MemoryError),
+    Memory(NodeId, #[source] MemoryError),
     /// A text in a node's memory does not end within the limit.
     #[error("the text of node {0} is longer than the limit of {1} bytes")]
     TextTooLong(NodeId, u32),
@@ -106,6 +107,17 @@ pub enum Error {
 }
 
 impl Error {
+    /// Whether a node said no to a memory command, and would again.
+    pub fn is_memory_refusal(&self) -> bool {
+        matches!(
+            self,
+            Self::Memory(
+                _,
+                MemoryError::Refused(_, code) | MemoryError::Datagram(DatagramError::Rejected(code))
+            ) if !code.is_temporary()
+        )
+    }
+
     pub(crate) fn open(name: &str, source: io::Error) -> Self {
         Self::Open { name: name.into(), source: source.into() }
     }

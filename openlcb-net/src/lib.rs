@@ -51,7 +51,7 @@ mod wire;
 
 pub use openlcb_node as node;
 
-pub use client::{Client, ClientBuilder, News, NodeSummary, UpgradeStep, Upgraded};
+pub use client::{Client, ClientBuilder, News, NodeSummary, UpgradeOutcome, UpgradeStep, Upgraded};
 pub use clocks::RemoteClock;
 pub use codec::{GridConnectCodec, Traffic};
 pub use error::Error;

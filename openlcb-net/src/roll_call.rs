@@ -1,15 +1,16 @@
-//! Asking many nodes for their events without taking the bus from everybody else.
+//! Asking many nodes for their events, so that none is missed or the bus stays usable.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::time::Duration;
 
 use openlcb_node::event::{EventRange, Role};
-use openlcb_node::{NodeId, Peer};
+use openlcb_node::{NodeId, Peer, Protocols};
 use tokio::sync::mpsc;
+use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout_at};
 
 use crate::events::MOST_IDENTIFIED;
-use crate::{Client, Error, Identified};
+use crate::{Client, Error, Identified, NodeSummary};
 
 const ROUNDS: usize = 3;
 /// How long the next node waits for this one to begin. Later answers still count.
@@ -25,6 +26,41 @@ struct Roll {
 }
 
 impl Client {
+    /// As [`identify_events`](Self::identify_events) for all other nodes. One may miss the question that
+    /// the others answer, so those of `nodes` that have said nothing and may have events are asked again.
+    pub async fn identify_all_events(
+        &self,
+        nodes: &[NodeSummary],
+    ) -> Result<Vec<Identified>, Error> {
+        let mut answers = self.identify_events(None).await?;
+        // Without any answer, the question has been repeated already.
+        if answers.is_empty() {
+            return Ok(answers);
+        }
+        let heard: HashSet<_> = answers.iter().map(|answer| answer.peer).collect();
+        let mut calls = JoinSet::new();
+        for node in nodes {
+            if node.protocols().is_ok_and(|it| it.contains(Protocols::EVENT_EXCHANGE))
+                && node.peer().is_some_and(|peer| !heard.contains(&peer))
+            {
+                let (client, id) = (self.clone(), node.id());
+                calls.spawn(async move { client.identify_events(Some(id)).await });
+            }
+        }
+        for call in calls.join_all().await {
+            match call {
+                // It has left since it was listed.
+                Err(Error::Browse(..)) => {}
+                more => answers.extend(more?),
+            }
+        }
+        answers.sort_by_key(|it| {
+            (it.events.first(), it.events, it.role, it.peer.alias(), it.peer.node_id())
+        });
+        answers.dedup_by_key(|it| (it.events, it.role, it.peer));
+        Ok(answers)
+    }
+
     /// As [`identify_events`](Self::identify_events) for each of `nodes`, in the order of their IDs.
     ///
     /// On CAN the answers outrank event reports and datagrams, and those of fifty large boards fill the

@@ -2,6 +2,7 @@
 
 use std::task::Poll;
 
+use openlcb_node::train::dcc::Address;
 use openlcb_node::train::{ListenerFlags, Operation, Search, Speed, State};
 use openlcb_node::{Grip, Growing, NodeId, Throttle, ThrottleError};
 
@@ -33,6 +34,15 @@ impl Client {
             Err(ThrottleError::NotFound) => Ok(None),
             found => found.map(Some).map_err(|error| Error::Train(self.id(), error)),
         }
+    }
+
+    /// The train with a DCC address, which a command station creates if there is none yet.
+    pub async fn find_dcc_train(&self, address: Address) -> Result<Option<NodeId>, Error> {
+        Ok(match self.find_train(Search::for_address(address).allocating()).await? {
+            // A train may answer no search, and still have the usual Node ID.
+            None => self.locate(address.node_id()).await.ok().map(|_| address.node_id()),
+            found => found,
+        })
     }
 
     /// Takes hold of the train `id`, and waits until its speed and F0 to F28 are known. A client holds up

@@ -178,6 +178,31 @@ async fn a_drawn_id_that_is_in_use_is_drawn_again_and_aliases_are_released() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_twin_is_told_to_every_caller_until_it_has_left() {
+    let ((near, mut far), (twin, has_left)) = (Wire::pair(), tokio::sync::watch::channel(()));
+    tokio::spawn(async move {
+        let verified = [0x123, 0x456].map(|alias| format!(":X19170{alias:03X}N050101010001;"));
+        let verified = verified.map(|text| text.parse().unwrap());
+        while let Ok(frame) = far.receive().await {
+            if frame.to_string().starts_with(":X19490") && frame.data().is_empty() {
+                let count = if has_left.has_changed().is_ok() { 2 } else { 1 };
+                far.send(&verified[..count]).await.unwrap();
+            }
+        }
+    });
+    let client = Client::builder().join(&Runner::spawn(near)).await.unwrap();
+    for _ in 0..3 {
+        client.discover().await.unwrap();
+        assert_eq!([1, 1, 2].map(|n| client.has_duplicate(id(n))), [true, true, false]);
+    }
+    drop(twin);
+    for is_remembered in [true, false] {
+        client.discover().await.unwrap();
+        assert_eq!(client.has_duplicate(id(1)), is_remembered);
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn the_wait_for_objections_starts_when_a_held_up_wire_has_taken_the_check() {
     let (near, far) = tokio::io::duplex(12);
     let runner = Runner::spawn(Wire::new("held up", near));

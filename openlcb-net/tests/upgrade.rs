@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use bootloader::{Afterwards, Board, ID, Shared};
-use openlcb_net::{Client, Error, Runner, UpgradeStep, Upgraded, Wire};
+use openlcb_net::{Client, Error, Runner, UpgradeOutcome, UpgradeStep, Upgraded, Wire};
 use tokio::time::Instant;
 
 const SECOND: Duration = Duration::from_secs(1);
@@ -37,8 +37,8 @@ async fn upgrade(len: usize, habits: impl FnOnce(&mut Board)) -> Run {
 }
 
 impl Run {
-    fn assert_whole(&self, len: usize, upgraded: Upgraded) {
-        assert_eq!(*self.result.as_ref().unwrap(), upgraded);
+    fn assert_whole(&self, len: usize, outcome: UpgradeOutcome) {
+        assert_eq!(self.result.as_ref().unwrap().outcome, outcome);
         assert_eq!(self.board.lock().flash, firmware(len));
     }
 
@@ -50,7 +50,7 @@ impl Run {
 #[tokio::test(start_paused = true)]
 async fn a_bootloader_without_streams_gets_blocks_of_64_bytes_between_freeze_and_unfreeze() {
     let run = upgrade(130, |board| board.erase_time = SECOND / 10).await;
-    run.assert_whole(130, Upgraded::Running);
+    run.assert_whole(130, UpgradeOutcome::Running);
     let commands = ["20A1EF", "200000000000EF", "200000000040EF", "200000000080EF", "20A0EF"];
     assert_eq!(run.board.lock().commands, commands);
     let [a, b, c, d] = [0, 64, 128, 130].map(UpgradeStep::Sending);
@@ -63,7 +63,7 @@ async fn a_bootloader_with_streams_gets_one_that_closes_only_when_it_is_ready_fo
     for len in [1, 255, 256, 257, 1024] {
         let run =
             upgrade(len, |board| (board.has_streams, board.erase_time) = (true, SECOND)).await;
-        run.assert_whole(len, Upgraded::Running);
+        run.assert_whole(len, UpgradeOutcome::Running);
         assert_eq!(run.board.lock().commands, ["20A1EF", "202000000000EF", "20A0EF"]);
         assert!(run.board.lock().is_stream_closed, "{len}");
     }
@@ -77,7 +77,7 @@ async fn a_board_may_restart_slowly_lose_the_first_inquiry_and_erase_for_minutes
             (board.restart_time, board.erase_time) = (50 * SECOND, 110 * SECOND);
         });
         let run = run.await;
-        run.assert_whole(1000, Upgraded::Running);
+        run.assert_whole(1000, UpgradeOutcome::Running);
         assert_eq!(run.board.count("20A1"), 1);
     }
 }
@@ -86,10 +86,10 @@ async fn a_board_may_restart_slowly_lose_the_first_inquiry_and_erase_for_minutes
 async fn a_board_that_is_in_its_bootloader_already_is_rescued() {
     let run =
         upgrade(100, |board| (board.is_in_bootloader, board.flash) = (true, vec![0; 7])).await;
-    run.assert_whole(100, Upgraded::Running);
+    run.assert_whole(100, UpgradeOutcome::Running);
     let run =
         upgrade(100, |board| (board.is_in_bootloader, board.ignores_freeze) = (true, true)).await;
-    run.assert_whole(100, Upgraded::Running);
+    run.assert_whole(100, UpgradeOutcome::Running);
 }
 
 #[tokio::test(start_paused = true)]
@@ -102,7 +102,7 @@ async fn a_transfer_that_breaks_off_starts_again_from_zero_but_only_twice() {
                     (has_streams, keeps_alias, cuts)
             })
         };
-        cut(&[512, 256]).await.assert_whole(1000, Upgraded::Running);
+        cut(&[512, 256]).await.assert_whole(1000, UpgradeOutcome::Running);
         let run = cut(&[512, 512, 512]).await;
         assert!(matches!(run.result, Err(Error::Memory(..))));
         assert_eq!((run.board.count("20A1"), run.board.count("20A0")), (3, 0));
@@ -112,8 +112,10 @@ async fn a_transfer_that_breaks_off_starts_again_from_zero_but_only_twice() {
 
 #[tokio::test(start_paused = true)]
 async fn an_unfreeze_that_is_lost_or_comes_too_soon_is_sent_again() {
-    upgrade(100, |board| board.lost_unfreezes = 1).await.assert_whole(100, Upgraded::Running);
-    upgrade(100, |board| board.early_unfreezes = 100).await.assert_whole(100, Upgraded::Running);
+    upgrade(100, |board| board.lost_unfreezes = 1).await.assert_whole(100, UpgradeOutcome::Running);
+    upgrade(100, |board| board.early_unfreezes = 100)
+        .await
+        .assert_whole(100, UpgradeOutcome::Running);
     let run = upgrade(100, |board| board.early_unfreezes = usize::MAX).await;
     assert!(run.result.is_err() && (120..125).contains(&run.took.as_secs()), "{:?}", run.took);
 }
@@ -179,8 +181,8 @@ async fn firmware_that_is_refused_in_the_transfer_is_named_and_not_sent_again() 
 #[tokio::test(start_paused = true)]
 async fn a_board_that_does_not_start_the_firmware_has_still_taken_it() {
     let run = upgrade(100, |board| board.afterwards = Afterwards::StaysInBootloader).await;
-    run.assert_whole(100, Upgraded::InBootloader);
+    run.assert_whole(100, UpgradeOutcome::InBootloader);
     assert_eq!(run.board.count("20A0"), 1);
     let run = upgrade(100, |board| board.afterwards = Afterwards::KeepsQuiet).await;
-    run.assert_whole(100, Upgraded::Unconfirmed);
+    run.assert_whole(100, UpgradeOutcome::Unconfirmed);
 }

@@ -45,7 +45,7 @@ impl From<Error> for Failure {
                 return Self::new(StatusCode::BAD_GATEWAY, LINK_DOWN);
             }
             Some(NetError::LinkDown(_)) => " Try again when it is back.",
-            Some(cause) if openlcb_layout::is_refusal(cause) => "",
+            Some(cause) if cause.is_memory_refusal() => "",
             Some(NetError::Browse(..) | NetError::Memory(..)) => {
                 " Check the node's power and cables, and try again."
             }

@@ -1,14 +1,12 @@
 //! `olcb events`: lists producers and consumers.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet};
 
-use openlcb_net::{Client, Error, Identified, NodeSummary};
-use openlcb_node::Protocols;
+use openlcb_net::Identified;
 use openlcb_node::event::{Role, well_known};
 use openlcb_snip::Field;
 use openlcb_trace::text::{PossibleDetectors, event_meaning};
 use serde_json::json;
-use tokio::task::JoinSet;
 
 use crate::listing::{ListArgs, Row};
 use crate::log::warn_of_each;
@@ -67,7 +65,7 @@ async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entr
         (answers, BTreeMap::from([(id, name)]))
     } else {
         let nodes = client.find_nodes().await?;
-        let answers = ask_everyone(client, &nodes).await?;
+        let answers = client.identify_all_events(&nodes).await?;
         let heard: BTreeSet<_> = answers.iter().filter_map(|answer| answer.node_id).collect();
         let mute =
             nodes.iter().filter(|node| node.protocols().is_err() && !heard.contains(&node.id()));
@@ -88,38 +86,6 @@ async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entr
         if_detector: detectors.meaning(answer.events),
     };
     Ok(answers.into_iter().map(entry).collect())
-}
-
-/// One node may miss the question that the others answer, so those that have said nothing and may
-/// have events are asked by name.
-async fn ask_everyone(client: &Client, nodes: &[NodeSummary]) -> anyhow::Result<Vec<Identified>> {
-    let mut answers = client.identify_events(None).await?;
-    // Without any answer, the question has been repeated already.
-    if answers.is_empty() {
-        return Ok(answers);
-    }
-    let heard: HashSet<_> = answers.iter().map(|answer| answer.peer).collect();
-    let mut calls = JoinSet::new();
-    for node in nodes {
-        if node.protocols().is_ok_and(|it| it.contains(Protocols::EVENT_EXCHANGE))
-            && node.peer().is_some_and(|peer| !heard.contains(&peer))
-        {
-            let (client, id) = (client.clone(), node.id());
-            calls.spawn(async move { client.identify_events(Some(id)).await });
-        }
-    }
-    while let Some(call) = calls.join_next().await {
-        match call? {
-            // It has left since it was listed.
-            Err(Error::Browse(..)) => {}
-            more => answers.extend(more?),
-        }
-    }
-    answers.sort_by_key(|it| {
-        (it.events.first(), it.events, it.role, it.peer.alias(), it.peer.node_id())
-    });
-    answers.dedup_by_key(|it| (it.events, it.role, it.peer));
-    Ok(answers)
 }
 
 impl Entry {

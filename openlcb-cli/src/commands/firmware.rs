@@ -3,9 +3,8 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, anyhow, ensure};
-use openlcb_net::{UpgradeStep, Upgraded};
+use openlcb_net::{UpgradeOutcome, UpgradeStep};
 use openlcb_node::NodeId;
-use openlcb_snip::Field;
 use tokio::sync::watch;
 
 use crate::target::Target;
@@ -37,7 +36,6 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
     let (steps, reached) = watch::channel(None);
     let work = async |tool: &Tool| {
         let id = args.node.resolve(tool).await?;
-        let before = version(tool, id).await;
         let bar = progress::bytes("entering the bootloader", Some(firmware.len() as u64));
         let report = move |step| {
             steps.send_replace(Some((id, step)));
@@ -45,33 +43,17 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         };
         let upgraded =
             tool.upgrade(id, &firmware, report).await.context("cannot upgrade the node")?;
-        let after = match upgraded {
-            Upgraded::Running => match version(tool, id).await {
-after if after == before => format!("runs {after} again; if the file is another version, the node has gone back to its former firmware"),
-after => format!("runs {after}"),
-},
-            Upgraded::InBootloader => {
-                "is still in its bootloader; see its manual, which may ask for a second file or a power cycle".into()
-            }
-            _ => "has not been heard to restart; switch it off and on, and look at `olcb nodes`".into(),
+        let advice = match upgraded.outcome {
+            UpgradeOutcome::Unconfirmed => ", and look at `olcb nodes`",
+            _ => "",
         };
-        tracing::info!("node {id} had {before}, has taken {} bytes, and {after}", firmware.len());
+        tracing::info!("node {id} {}{advice}", escape(&upgraded.to_string()));
         Ok(())
     };
     args.client.run_despite_outages(work).await.map_err(|error| match *reached.borrow() {
         Some((id, step)) => anyhow!("{error:#}. {}", state(id, step)),
         None => error,
     })
-}
-
-async fn version(tool: &Tool, id: NodeId) -> String {
-    let info = tool.info(id).await.ok();
-    let version = info.and_then(|info| Some(info.get(Field::SoftwareVersion)?.to_string()));
-    version
-        .filter(|version| !version.is_empty())
-        .map_or("firmware that gives no version".into(), |it| {
-            format!("version \"{}\"", escape(&it))
-        })
 }
 
 fn show(bar: &indicatif::ProgressBar, step: UpgradeStep) {

@@ -9,7 +9,6 @@ use crate::UsageError;
 use crate::target::Target;
 use crate::text::escape;
 use crate::tool::ClientArgs;
-use openlcb_layout::is_refusal;
 
 /// Erases a node's settings and names, and gives it those from the factory
 ///
@@ -43,7 +42,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
             ensure!(confirm(question).await?, "nothing was reset");
         }
         match tool.memory(id).factory_reset().await {
-            Err(error) if is_refusal(&error) => {
+            Err(error) if error.is_memory_refusal() => {
                 Err(error).context("the node refuses a factory reset; see its manual")
             }
             result => result.context("the node may or may not have been reset"),

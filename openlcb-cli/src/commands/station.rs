@@ -53,7 +53,7 @@ pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
         announce(id);
         if args.power {
             station.switch_on();
-        } else if !station.has_power() {
+        } else if !station.had_power() {
             tracing::warn!(
                 "the track has no power; give --power, press a throttle's power button, or run \
                  `olcb event send clear-emergency-off` on this network"

@@ -150,17 +150,6 @@ impl fmt::Debug for RemoteNode {
     }
 }
 
-/// Whether the node said no to a memory command, and would again.
-pub fn is_refusal(error: &NetError) -> bool {
-    matches!(
-        error,
-        NetError::Memory(
-            _,
-            MemoryError::Refused(_, code) | MemoryError::Datagram(DatagramError::Rejected(code))
-        ) if !code.is_temporary()
-    )
-}
-
 /// Whether `error` is about one item only. The node has answered, so others may fare better.
 fn is_about_the_item(error: &NetError) -> bool {
     matches!(

@@ -6,7 +6,7 @@ use openlcb_cdi::{Cdi, Field, Image, Kind};
 use openlcb_net::node::memory::Location;
 use openlcb_net::{Error as NetError, RemoteMemory};
 
-use super::{RemoteNode, Step, cause, is_about_the_item, is_refusal, is_unanswered};
+use super::{RemoteNode, Step, cause, is_about_the_item, is_unanswered};
 use crate::{Error, MOST_ANSWERS};
 
 /// What a node has given of its settings.
@@ -125,7 +125,7 @@ impl Reader {
 async fn read_alone(memory: &RemoteMemory, field: &Field) -> Result<Vec<u8>, NetError> {
     let at = Location::new(field.space(), field.address());
     match memory.read(at, field.size()).await {
-        Err(error) if is_refusal(&error) && field.kind() == Kind::String => {
+        Err(error) if error.is_memory_refusal() && field.kind() == Kind::String => {
             let text = memory.read_text(at, field.size().saturating_sub(1)).await;
             text.map(|text| [&text[..], &[0]].concat()).or(Err(error))
         }

@@ -3,7 +3,7 @@
 use openlcb_net::Error as NetError;
 use openlcb_net::node::memory::{Location, MemoryError, READ_ONLY};
 
-use super::{Plan, RemoteNode, Step, cause, is_about_the_item, is_refusal, is_unanswered};
+use super::{Plan, RemoteNode, Step, cause, is_about_the_item, is_unanswered};
 use crate::{Difference, Error, describe};
 
 /// What came of a [`Plan`].
@@ -106,7 +106,7 @@ impl RemoteNode {
     pub async fn update_complete(&self) -> Result<Option<String>, Error> {
         match self.memory().update_complete().await {
             Ok(()) => Ok(None),
-            Err(error) if is_refusal(&error) => {
+            Err(error) if error.is_memory_refusal() => {
                 Ok(Some("the node refused Update Complete; it may need `olcb restart`".into()))
             }
             Err(error) => Err(Error::UpdateComplete(error)),

@@ -81,8 +81,8 @@ impl Survey {
     /// Reads the layout. It fails only if the link does: a node that fails has a [fault](crate::Node::fault).
     pub async fn run(&self) -> Result<Layout, Error> {
         let mut found = self.introduce_all().await?;
-        for id in self.client.take_duplicate_ids()? {
-            found.entry(id).and_modify(|it| it.node.fault = Some(Error::DuplicateId));
+        for twin in found.values_mut().filter(|it| self.client.has_duplicate(it.node.id)) {
+            twin.node.fault = Some(Error::DuplicateId);
         }
         let sound = || found.values().filter(|it| it.node.fault.is_none());
         // Not every board that has events has the flag.

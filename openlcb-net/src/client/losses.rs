@@ -21,8 +21,8 @@ pub(super) struct Losses {
 }
 
 impl Client {
-    /// Whether the data of a read has lacked frames in the last ten minutes. OpenLCB has no checksum above
-    /// the frame, so what matters should then be read twice.
+    /// Whether the data of a read has lately lacked frames. OpenLCB has no checksum above the frame, so
+    /// what matters should then be read twice.
     pub fn is_losing_frames(&self) -> bool {
         let last = self.runner.with_service(self.id, |losses: &mut Losses| losses.last);
         last.ok().flatten().is_some_and(|last| last.elapsed() < REMEMBERED)

@@ -20,7 +20,7 @@ pub use self::news::News;
 pub use self::summary::NodeSummary;
 use self::summary::Survey;
 use self::twins::Twins;
-pub use self::upgrade::{UpgradeStep, Upgraded};
+pub use self::upgrade::{UpgradeOutcome, UpgradeStep, Upgraded};
 use crate::{Error, Runner, Wire};
 
 const MOST_NODES: usize = 16_384;

@@ -11,7 +11,7 @@ use crate::runner::Outlet;
 use crate::{Error, Feed};
 
 /// Something that has happened on the network.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum News {
     /// Another node has joined or restarted.

@@ -6,21 +6,24 @@ use openlcb_node::message::Basic;
 use openlcb_node::{Context, EventId, Handling, Message, Mti, NodeId, Peer, Service};
 
 use super::{Client, MOST_NODES};
-use crate::Error;
 
 #[derive(Debug, Default)]
 pub(super) struct Twins {
     /// Who has answered to each ID since the last discovery began.
     peers: HashMap<NodeId, Peer>,
+    /// The twins that have shown since then, and during the discovery before.
     found: BTreeSet<NodeId>,
+    earlier: BTreeSet<NodeId>,
 }
 
 impl Client {
-    /// The IDs that two nodes have answered to, or whose node has said that it has a twin, since the
-    /// last call. A [discovery](Self::discover) brings that out, unless one of them has fallen silent.
-    pub fn take_duplicate_ids(&self) -> Result<Vec<NodeId>, Error> {
-        let take = |twins: &mut Twins| std::mem::take(&mut twins.found).into_iter().collect();
-        self.runner.with_service(self.id, take)
+    /// Whether two nodes have answered to `id`, or its node has said that it has a twin.
+    ///
+    /// A [discovery](Self::discover) brings that out, unless one of them has fallen silent. It is
+    /// forgotten once a second discovery has begun without a new sign of it.
+    pub fn has_duplicate(&self, id: NodeId) -> bool {
+        let has = |twins: &mut Twins| twins.found.contains(&id) || twins.earlier.contains(&id);
+        self.runner.with_service(self.id, has).unwrap_or(false)
     }
 }
 
@@ -28,6 +31,7 @@ impl Twins {
     /// A node may have changed its alias without a word since the last one.
     pub(super) fn begin_discovery(&mut self) {
         self.peers.clear();
+        self.earlier = std::mem::take(&mut self.found);
     }
 
     fn note(&mut self, id: NodeId) {

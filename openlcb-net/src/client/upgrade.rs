@@ -1,5 +1,6 @@
 //! The tool's side of Firmware Upgrade (Firmware Upgrade 5.5).
 
+use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 use std::time::Duration;
@@ -9,12 +10,13 @@ use openlcb_node::memory::{
     FIRMWARE, FIRMWARE_CHECKSUM, FIRMWARE_INCOMPATIBLE, FIRMWARE_INVALID, Location, MemoryError,
     Transport,
 };
+use openlcb_node::snip::Field;
 use openlcb_node::stream::StreamError;
 use openlcb_node::{ErrorCode, NodeId, Protocols};
 use tokio::time::{Instant, sleep, timeout};
 
+use super::Client;
 use super::restarts::Restarts;
-use super::{Client, HostBrowser};
 use crate::{Error, RemoteMemory};
 
 /// How long a node may take to restart, or a link to come back.
@@ -37,10 +39,24 @@ pub enum UpgradeStep {
     Leaving,
 }
 
+/// A node has taken a whole firmware. It prints as a sentence for the user, which follows the node's
+/// name: `had version "1", has taken 38 bytes, and runs version "2"`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Upgraded {
+    /// What became of the node.
+    pub outcome: UpgradeOutcome,
+    /// The software version that it gave before. Like the new one, it may be any text.
+    pub old_version: Option<String>,
+    /// The one that it gives now, if it is running.
+    pub new_version: Option<String>,
+    len: usize,
+}
+
 /// What became of a node that has taken a whole firmware.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
-pub enum Upgraded {
+pub enum UpgradeOutcome {
     /// It has restarted, and is at work.
     Running,
     /// It is still in its bootloader, as after a file that renews the bootloader itself.
@@ -72,24 +88,52 @@ impl Client {
             return Err(Error::NotUpgradable(id));
         }
         let upgrade = Upgrade { client: self.clone(), id, report: Arc::new(report) };
-        upgrade.run(firmware).await.map_err(|error| match refusal(&error) {
+        let old_version = upgrade.version().await;
+        let outcome = upgrade.run(firmware).await.map_err(|error| match refusal(&error) {
             Some(code @ (FIRMWARE_CHECKSUM | FIRMWARE_INCOMPATIBLE | FIRMWARE_INVALID)) => {
                 Error::FirmwareRefused(id, code)
             }
             _ => error,
-        })
+        })?;
+        let new_version =
+            if outcome == UpgradeOutcome::Running { upgrade.version().await } else { None };
+        Ok(Upgraded { outcome, old_version, new_version, len: firmware.len() })
+    }
+}
+
+impl fmt::Display for Upgraded {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let [old, new] = [&self.old_version, &self.new_version].map(|version| match version {
+            Some(version) => format!("version \"{version}\""),
+            None => "firmware that gives no version".into(),
+        });
+        write!(f, "had {old}, has taken {} bytes, and ", self.len)?;
+        match self.outcome {
+            UpgradeOutcome::Running if old == new => write!(
+                f,
+                "runs {new} again; if the file is another version, the node has gone back to its \
+                 former firmware"
+            ),
+            UpgradeOutcome::Running => write!(f, "runs {new}"),
+            UpgradeOutcome::InBootloader => f.write_str(
+                "is still in its bootloader; see its manual, which may ask for a second file or a \
+                 power cycle",
+            ),
+            UpgradeOutcome::Unconfirmed => {
+                f.write_str("has not been heard to restart; switch it off and on")
+            }
+        }
     }
 }
 
 struct Upgrade {
     client: Client,
     id: NodeId,
-
     report: Arc<dyn Fn(UpgradeStep) + Send + Sync>,
 }
 
 impl Upgrade {
-    async fn run(&self, firmware: &[u8]) -> Result<Upgraded, Error> {
+    async fn run(&self, firmware: &[u8]) -> Result<UpgradeOutcome, Error> {
         (self.report)(UpgradeStep::Entering);
         for tries in 1.. {
             let protocols = self.enter().await?;
@@ -138,7 +182,7 @@ impl Upgrade {
         memory.write(Location::new(FIRMWARE, 0), firmware).await
     }
 
-    async fn leave(&self) -> Result<Upgraded, Error> {
+    async fn leave(&self) -> Result<UpgradeOutcome, Error> {
         let (give_up, mut may_be_lost) = (Instant::now() + self.at_least(ERASE_TIME), true);
         loop {
             let has_arrived = AtomicBool::new(false);
@@ -147,7 +191,7 @@ impl Upgrade {
                 Err(error) if refusal(&error).is_some_and(may_pass) && Instant::now() < give_up => {
                     sleep(Duration::from_secs(1)).await;
                 }
-                Ok(Upgraded::InBootloader) if may_be_lost && !has_arrived.into_inner() => {
+                Ok(UpgradeOutcome::InBootloader) if may_be_lost && !has_arrived.into_inner() => {
                     may_be_lost = false
                 }
                 left => return left,
@@ -155,17 +199,19 @@ impl Upgrade {
         }
     }
 
-    async fn unfreeze(&self, has_arrived: &AtomicBool) -> Result<Upgraded, Error> {
+    async fn unfreeze(&self, has_arrived: &AtomicBool) -> Result<UpgradeOutcome, Error> {
         let command = async {
             self.memory(RESTART_TIME).unfreeze(FIRMWARE).await?;
             has_arrived.store(true, Ordering::Relaxed);
             Ok(())
         };
         Ok(match self.restart(command, |_| true).await {
-            Ok(Some(protocols)) if is_bootloader(protocols) => Upgraded::InBootloader,
-            Ok(Some(_)) => Upgraded::Running,
-            Ok(None) if self.protocols().await.is_ok_and(is_bootloader) => Upgraded::InBootloader,
-            Ok(None) | Err(Error::LinkDown(_)) => Upgraded::Unconfirmed,
+            Ok(Some(protocols)) if is_bootloader(protocols) => UpgradeOutcome::InBootloader,
+            Ok(Some(_)) => UpgradeOutcome::Running,
+            Ok(None) if self.protocols().await.is_ok_and(is_bootloader) => {
+                UpgradeOutcome::InBootloader
+            }
+            Ok(None) | Err(Error::LinkDown(_)) => UpgradeOutcome::Unconfirmed,
             Err(error) => return Err(error),
         })
     }
@@ -197,6 +243,11 @@ impl Upgrade {
         }
     }
 
+    async fn version(&self) -> Option<String> {
+        let info = self.client.info(self.id).await.ok()?;
+        Some(info.get(Field::SoftwareVersion)?.to_string()).filter(|it| !it.is_empty())
+    }
+
     fn at_least(&self, time: Duration) -> Duration {
         self.client.timeout.unwrap_or_default().max(time)
     }
@@ -207,8 +258,7 @@ impl Upgrade {
 
     /// What the node says now. We may have missed the announcement that outdated its last answer.
     async fn protocols(&self) -> Result<Protocols, Error> {
-        let Client { runner, id: own, .. } = &self.client;
-        runner.with_service(*own, |browser: &mut HostBrowser| browser.forget(self.id))?;
+        self.client.forget(self.id)?;
         self.client.protocols(self.id).await
     }
 }

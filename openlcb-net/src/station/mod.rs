@@ -50,7 +50,7 @@ pub struct Station {
     track: Track,
     heartbeat: Option<Duration>,
     trains: Vec<Address>,
-    has_power: bool,
+    had_power: bool,
 }
 
 /// What the station's own node has for it.
@@ -63,7 +63,7 @@ impl Station {
     /// A station without a track, whose trains only keep their state.
     pub fn new() -> Self {
         let heartbeat = Some(Duration::from_secs(5));
-        Self { track: Track::default(), heartbeat, trains: Vec::new(), has_power: true }
+        Self { track: Track::default(), heartbeat, trains: Vec::new(), had_power: true }
     }
 
     /// A station whose track is that of the DCC-EX at `HOST[:PORT]` or, with the feature `serial`, on a
@@ -81,7 +81,7 @@ impl Station {
                 "DCC-EX holds all locomotives; report Clear Emergency Stop All to go on"
             );
         }
-        Ok(Self { track, has_power: status.power, ..Self::new() })
+        Ok(Self { track, had_power: status.power, ..Self::new() })
     }
 
     /// Sets the [heartbeat](openlcb_node::Train::with_heartbeat) of its trains.
@@ -98,8 +98,8 @@ impl Station {
     }
 
     /// Whether the track had power when it was reached. A DCC-EX starts without.
-    pub fn has_power(&self) -> bool {
-        self.has_power
+    pub fn had_power(&self) -> bool {
+        self.had_power
     }
 
     /// Switches the track on, as Clear Emergency Off All does.

@@ -34,7 +34,7 @@ async fn speeds_and_functions() {
 #[tokio::test]
 async fn accessories_signals_and_power() {
     let (rig, track) = Rig::with_track(Model::new()).await;
-    assert!(!rig.station.has_power());
+    assert!(!rig.station.had_power());
     for (event, command) in [
         (TURNOUT, "<a 1 0 1 1>"),
         (0x0101_0200_00FE_0008, "<a 1 0 0 0>"),

@@ -117,7 +117,7 @@ scenario(
     await answer(page, () => upload(page, "#upgrade", firmware), true);
     await page.waitForSelector("#job:has-text('Sending the firmware') progress[value]");
     relay.isSlow = false;
-    await shows(page, "#result .good", "The node has taken the file, and runs version");
+    await shows(page, "#result .good", "bytes, and runs version");
     assert.ok(readFileSync(file).equals(firmware));
   },
   { expected: /status of 422/ },

@@ -8,8 +8,7 @@ use axum::extract::{Query, State};
 use axum::http::StatusCode;
 use axum::response::Html;
 use openlcb_layout::{BackupText, Plan};
-use openlcb_net::node::snip::Field;
-use openlcb_net::{UpgradeStep, Upgraded};
+use openlcb_net::UpgradeStep;
 use serde::Deserialize;
 use tokio::sync::{OwnedSemaphorePermit, watch};
 
@@ -76,8 +75,7 @@ pub(crate) async fn upgrade(
         return Err(Failure::invalid("The file is empty, so nothing was sent."));
     }
     let work = async move |job: Job| {
-        let (before, show, total, _room) =
-            (version(&job).await, job.reporter(), firmware.len() as u64, room);
+        let (show, total, _room) = (job.reporter(), firmware.len() as u64, room);
         let (sending, has_sent) = watch::channel(false);
         let report = move |step| match step {
             UpgradeStep::Sending(sent) => {
@@ -90,10 +88,7 @@ pub(crate) async fn upgrade(
         let upgraded = job.client.upgrade(id, &firmware, report).await;
         job.note_change();
         match upgraded.map_err(Failure::from) {
-            Ok(upgraded @ Upgraded::Running) => {
-                Ok(pages::node::upgraded(upgraded, &before, &version(&job).await))
-            }
-            Ok(upgraded) => Ok(pages::node::upgraded(upgraded, &before, "")),
+            Ok(upgraded) => Ok(pages::node::upgraded(&upgraded)),
             Err(mut failure) => {
                 failure.message +=
                     if *has_sent.borrow() { HALF_UPGRADED } else { " Nothing was sent." };
@@ -133,12 +128,4 @@ async fn upload(
 fn fingerprint(plan: &Plan) -> u32 {
     let changes: Vec<_> = plan.changes().map(|it| (it.field.index(), &it.old, &it.new)).collect();
     crc32fast::hash(format!("{changes:?}").as_bytes())
-}
-
-async fn version(job: &Job) -> String {
-    let info = job.client.info(job.id).await.ok();
-    let version = info.and_then(|info| Some(info.get(Field::SoftwareVersion)?.to_string()));
-    version
-        .filter(|it| !it.is_empty())
-        .map_or("firmware that gives no version".into(), |it| format!("version {it}"))
 }

@@ -1,11 +1,10 @@
 //! Who is there.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::convert::Infallible;
 use std::time::{Duration, SystemTime};
 
 use openlcb_layout::Error;
-use openlcb_net::node::NodeId;
 use openlcb_net::{Client, NodeSummary};
 use tokio::time::{Instant, sleep, timeout};
 
@@ -25,8 +24,7 @@ const MOST_ROWS: usize = 20_000;
 pub(super) async fn keep(site: &Site, client: &Client) -> Result<Infallible, Error> {
     loop {
         let (start, nodes) = (SystemTime::now(), client.nodes().await?);
-        let twins = client.take_duplicate_ids()?;
-        let (has_changed, has_doubts) = merge(site, &nodes, &twins, start);
+        let (has_changed, has_doubts) = merge(site, client, &nodes, start);
         site.status.send_if_modified(|status| {
             status.roster += u64::from(has_changed || !status.is_listed);
             !std::mem::replace(&mut status.is_listed, true) || has_changed
@@ -44,7 +42,9 @@ pub(super) async fn keep(site: &Site, client: &Client) -> Result<Infallible, Err
 
 /// Returns whether the list has changed, and whether a node has been missed only once, which may be a
 /// lost frame.
-fn merge(site: &Site, nodes: &[NodeSummary], twins: &[NodeId], start: SystemTime) -> (bool, bool) {
+fn merge(site: &Site, client: &Client, nodes: &[NodeSummary], start: SystemTime) -> (bool, bool) {
+    let twins: BTreeSet<_> =
+        nodes.iter().map(NodeSummary::id).filter(|&id| client.has_duplicate(id)).collect();
     let (mut roster, is_first) = (lock(&site.roster), !site.status.borrow().is_listed);
     let mut rows = BTreeMap::new();
     for node in nodes {

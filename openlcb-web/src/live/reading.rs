@@ -44,9 +44,7 @@ pub(super) async fn keep(site: &Site, client: &Client) -> Result<Infallible, Err
 /// Also returns how many are waiting in all. A node that is being changed waits for that to end.
 fn next_batch(site: &Site) -> (Vec<NodeId>, usize) {
     let (roster, mut stale) = (lock(&site.roster), lock(&site.stale));
-    stale.retain(|id| {
-        roster.get(id).is_some_and(|it| !matches!(it.presence, Presence::Left | Presence::Twin))
-    });
+    stale.retain(|id| roster.get(id).is_some_and(|it| it.presence != Presence::Left));
     let waiting = stale.len();
     let batch: Vec<_> =
         stale.iter().copied().filter(|&id| !site.is_changing(id)).take(BATCH).collect();

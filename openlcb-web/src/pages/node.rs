@@ -3,8 +3,8 @@
 use axum::extract::State;
 use axum::response::Html;
 use maud::{Markup, html};
-use openlcb_net::Upgraded;
 use openlcb_net::node::NodeId;
+use openlcb_net::{UpgradeOutcome, Upgraded};
 
 use super::nodes::{all_findings, state};
 use super::{Frame, link, part, progress};
@@ -68,21 +68,9 @@ fn overview(site: &Site, id: NodeId) -> Markup {
 }
 
 /// What came of an upgrade in which the node took the whole file.
-pub(crate) fn upgraded(upgraded: Upgraded, before: &str, after: &str) -> Html<String> {
-    part(html! {
-        @match upgraded {
-            Upgraded::Running if before == after => p.note.good {
-                "The node has taken the file, and runs " (after) " again. "
-                "If the file is another version, the node has gone back to its former firmware."
-            },
-            Upgraded::Running => p.note.good { "The node had " (before) ", and now runs " (after) "." },
-            Upgraded::InBootloader => p.note.warn {
-                "The node has taken the file, and is still in its bootloader. "
-                "Its manual may ask for a second file or a power cycle."
-            },
-            _ => p.note.warn { "The node has taken the file, but was not heard to restart. Switch it off and on." },
-        }
-    })
+pub(crate) fn upgraded(upgraded: &Upgraded) -> Html<String> {
+    let class = if upgraded.outcome == UpgradeOutcome::Running { "good" } else { "warn" };
+    part(html! { p.note.(class) { "The node " (upgraded) "." } })
 }
 
 fn task(id: &str, name: &str, about: &str) -> Markup {

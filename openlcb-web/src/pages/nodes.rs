@@ -115,22 +115,16 @@ pub(super) fn all_findings(site: &Site, node: Option<NodeId>) -> Markup {
     let is_whole = lock(&site.roster)
         .values()
         .all(|row| row.presence != Presence::Here || snapshot.layout.node(row.id).is_some());
-    // Such nodes are not read, so only the list knows of them.
-    let is_twin = |it: &&Row| it.presence == Presence::Twin && node.is_none_or(|id| id == it.id);
-    let twins: Vec<_> = lock(&site.roster).values().filter(is_twin).map(|it| it.id).collect();
     let is_shown = |it: &&Finding| {
-        (is_whole || it.mistake != Mistake::NoProducer)
-            && (node.is_none() || it.node_id == node)
-            && it.node_id.is_none_or(|id| !twins.contains(&id))
+        (is_whole || it.mistake != Mistake::NoProducer) && (node.is_none() || it.node_id == node)
     };
     let findings: Vec<_> = snapshot.findings.iter().filter(is_shown).collect();
-    let total = twins.len() + findings.len();
+    let total = findings.len();
     html! {
         @if total > 0 {
             details #mistakes .note.warn open[total <= 5] {
                 summary { (count(total, "likely mistake")) }
                 ul {
-                    @for id in &twins { li { (id) ": two nodes have this ID; unplug one, and give it another ID." } }
                     @for finding in findings.iter().take(MOST_FINDINGS) {
                         li {
                             (finding) ". "

@@ -6,7 +6,7 @@ use std::io::IsTerminal;
 
 use anyhow::{Context, bail, ensure};
 use openlcb_node::train::dcc::{Address, ParseAddressError};
-use openlcb_node::train::{Direction, Search, Speed};
+use openlcb_node::train::{Direction, Speed};
 use openlcb_node::{Grip, NodeId, Protocols};
 use openlcb_snip::Field;
 
@@ -105,14 +105,11 @@ impl Args {
 async fn find(tool: &Tool, wanted: &Wanted) -> anyhow::Result<(NodeId, Option<Address>)> {
     match *wanted {
         Wanted::Address(address) => {
-            let id = match tool.find_train(Search::for_address(address).allocating()).await? {
-                Some(id) => id,
-                // A train may answer no search, and still have the usual Node ID.
-                None if tool.locate(address.node_id()).await.is_ok() => address.node_id(),
-                None => bail!(
+            let Some(id) = tool.find_dcc_train(address).await? else {
+                bail!(
                     "no train has the address {address}, and no command station has created one; \
                      see `olcb trains`, or run `olcb station`"
-                ),
+                );
             };
             Ok((id, Some(address)))
         }
