@@ -68,4 +68,19 @@ impl Group {
         let (stem, first) = first.map_or((name, 1), |first| (stem, first));
         Some(format!("{stem}{}", u64::from(first) + (index - last) as u64))
     }
+
+    /// The maker's words for it, or for this repetition of it, as a form shows them: `Line 3`.
+    pub fn title(&self) -> String {
+        let Some(name) = self.repetition_name() else { return self.name().into() };
+        let (stem, number) =
+            name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
+        match stem {
+            "" => format!("{} {number}", self.name()).trim().into(),
+            // Few makers end a `<repname>` with the blank that the technical note expects.
+            _ if stem.len() > 2 && stem.ends_with(char::is_alphabetic) => {
+                format!("{stem} {number}").trim().into()
+            }
+            _ => name,
+        }
+    }
 }

@@ -1,5 +1,6 @@
 //! What to do about a failure, by its true cause.
 
+use openlcb_layout::Remark;
 use openlcb_net::{Error, Traffic};
 use openlcb_node::BrowseError;
 use openlcb_node::datagram::DatagramError;
@@ -33,6 +34,21 @@ pub(crate) fn advise(error: anyhow::Error, traffic: Traffic) -> anyhow::Error {
         Some(advice) => anyhow::anyhow!("{error:#}; {advice}"),
         None => error,
     }
+}
+
+/// An error of a write, with the command that helps.
+pub(crate) fn advise_on_write(error: openlcb_layout::Error) -> anyhow::Error {
+    match error {
+        openlcb_layout::Error::UpdateComplete(cause) => anyhow::Error::new(cause)
+            .context("Update Complete failed; the node may need `olcb restart`"),
+        other => other.into(),
+    }
+}
+
+/// `remark`, with the command that helps.
+pub(crate) fn advise_on_remark(remark: &Remark) -> String {
+    let advice = if remark.calls_for_restart() { "; it may need `olcb restart`" } else { "" };
+    format!("{remark}{advice}")
 }
 
 fn advice(error: &Error, traffic: Traffic) -> Option<&'static str> {

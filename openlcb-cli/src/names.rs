@@ -1,7 +1,7 @@
 //! The names of events, and of the nodes in a backup.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use openlcb_layout::{Folder, Layout, NameError, Names};
 use openlcb_node::EventId;
@@ -27,6 +27,13 @@ impl NamesArgs {
         Ok(self.layout()?.names().clone())
     }
 
+    /// The backup of `--from`, or else no nodes. These names take the place of its own, if they are given.
+    pub(crate) fn with_backup(&self, from: Option<&Path>) -> anyhow::Result<Layout> {
+        let names = self.load()?;
+        let layout = from.map(|path| Folder::open(path)?.load()).transpose()?.unwrap_or_default();
+        Ok(if self.is_given() { layout.with_names(names) } else { layout })
+    }
+
     pub(crate) fn tell(&self, printer: &mut Printer<impl Write>) -> anyhow::Result<()> {
         let layout = self.layout()?;
         layout.names().iter().for_each(|(id, name)| printer.name_event(id, name));
@@ -40,16 +47,14 @@ impl NamesArgs {
         let Some(path) = self.names.as_ref().filter(|_| self.is_given()) else {
             return Ok(Layout::default());
         };
-        let file = if path.is_dir() { path.join("names.csv") } else { path.clone() };
-        let layout = match path.is_dir().then(|| Folder::open(path)) {
-            // Names may come before the first backup.
-            Some(folder) if folder.is_ok() || !file.exists() => folder?.list()?,
-            _ => Layout::default().with_names(Names::load(&file)?),
-        };
-        let file = files::name(&file);
-        warn_of_each(layout.names().problems().iter().map(|problem| format!("{file}: {problem}")));
-        Ok(layout)
+        Ok(Layout::load_names(path).inspect(|layout| warn_of_problems(layout.names()))?)
     }
+}
+
+/// Names the rows of their file that were left out.
+pub(crate) fn warn_of_problems(names: &Names) {
+    let file = names.path().map(files::name).unwrap_or_default();
+    warn_of_each(names.problems().iter().map(|problem| format!("{file}: {problem}")));
 }
 
 /// The event that `text` stands for, or what may have been meant.

@@ -5,12 +5,15 @@ use std::sync::{Arc, Mutex, PoisonError};
 use anyhow::{Context, anyhow};
 use etcetera::BaseStrategy;
 use indicatif::ProgressBar;
-use openlcb_cdi::{Cdi, Field, Image};
-use openlcb_layout::{Applied, CdiCache, Description, Editor, Error, Plan, RemoteNode, Step};
+use openlcb_cdi::Field;
+use openlcb_layout::{
+    Applied, CdiCache, Description, Editor, Error, Plan, RemoteNode, Settings, Step,
+};
 use openlcb_net::RemoteMemory;
 use openlcb_node::NodeId;
 use openlcb_node::memory::{SpaceInfo, Transport};
 
+use crate::advice::{advise_on_remark, advise_on_write};
 use crate::log::warn_of_each;
 use crate::target::Target;
 use crate::tool::Tool;
@@ -101,7 +104,8 @@ impl<'a> Remote<'a> {
     }
 
     pub(crate) async fn update_complete(&self) -> anyhow::Result<()> {
-        warn_of_each(self.node.update_complete().await?);
+        let remark = self.node.update_complete().await.map_err(advise_on_write)?;
+        warn_of_each(remark.iter().map(advise_on_remark));
         Ok(())
     }
 
@@ -123,24 +127,24 @@ impl<'a> Remote<'a> {
     }
 
     /// Reads `fields`, and names those that the node does not give.
-    pub(crate) async fn read(&self, cdi: &Cdi, fields: &[&Field]) -> anyhow::Result<Image> {
-        let reading = self.follow(self.node.read(cdi, fields)).await?;
-        warn_of_each(reading.remarks());
-        Ok(reading.image)
+    pub(crate) async fn read(
+        &self,
+        description: &Description,
+        fields: &[&Field],
+    ) -> anyhow::Result<Settings> {
+        self.follow(self.node.read(description, fields)).await.inspect(warn_of_unread)
     }
 
-    /// The node's own CDI, and all its settings.
-    pub(crate) async fn read_all(&self) -> anyhow::Result<(Description, Image)> {
+    /// All settings, by the node's own CDI.
+    pub(crate) async fn read_all(&self) -> anyhow::Result<Settings> {
         let description = self.describe(CacheArgs::FRESH).await?;
-        let image =
-            self.read(description.cdi(), &description.settings().collect::<Vec<_>>()).await?;
-        Ok((description, image))
+        self.follow(self.node.read_all(&description)).await.inspect(warn_of_unread)
     }
 
     pub(crate) async fn apply(&self, plan: &Plan) -> Applied {
         let applied = self.tool.apply(plan).await;
         self.hide_bar();
-        warn_of_each(applied.remarks.iter().cloned());
+        warn_of_each(applied.remarks.iter().map(advise_on_remark));
         applied
     }
 
@@ -170,6 +174,10 @@ impl<'a> Remote<'a> {
     fn hide_bar(&self) {
         self.bar.lock().unwrap_or_else(PoisonError::into_inner).take();
     }
+}
+
+fn warn_of_unread(settings: &Settings) {
+    warn_of_each(settings.remarks().iter().map(advise_on_remark));
 }
 
 fn show(step: Step, bar: &mut Option<ProgressBar>) {

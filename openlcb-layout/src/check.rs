@@ -6,7 +6,7 @@ use std::fmt;
 use openlcb_cdi::{Field, ValueError};
 use openlcb_net::node::{EventId, NodeId};
 
-use crate::{Error, Layout, Node, describe};
+use crate::{Error, Layout, Node, describe_value};
 
 /// Something that is probably wrong. It prints as a sentence that says what to do.
 #[derive(Clone, Debug)]
@@ -131,7 +131,7 @@ fn fault(node: &Node) -> Option<Finding> {
         Error::Mute => (Mistake::Mute, "; check its power and cables, and restart it"),
         _ => (Mistake::Unreadable, ""),
     };
-    Some(Finding::new(mistake, Some(node), error.with_causes() + advice))
+    Some(Finding::new(mistake, Some(node), error.full_message() + advice))
 }
 
 fn outside_limits(node: &Node) -> impl Iterator<Item = Finding> {
@@ -142,7 +142,7 @@ fn outside_limits(node: &Node) -> impl Iterator<Item = Finding> {
             let error = field.check(&value).err();
             let error =
                 error.filter(|it| matches!(it, ValueError::Range { .. } | ValueError::NotInMap))?;
-            let (label, value) = (settings.label(field), describe(field, Some(&value)));
+            let (label, value) = (settings.label(field), describe_value(field, Some(&value)));
             let finding = Finding::new(
                 Mistake::OutsideLimits,
                 Some(node),

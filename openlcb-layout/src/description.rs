@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use openlcb_cdi::{Cdi, Field, Group, Kind};
+use openlcb_cdi::{Cdi, CdiError, Field, Group, Kind};
 
 use crate::Error;
 
@@ -21,7 +21,7 @@ struct Parsed {
 
 impl Description {
     /// Reads a CDI, as [`Cdi::parse`] does.
-    pub fn parse(text: Vec<u8>) -> Result<Self, Error> {
+    pub fn parse(text: Vec<u8>) -> Result<Self, CdiError> {
         let (cdi, mut captions) = (Cdi::parse(&text)?, HashMap::new());
         for field in cdi.fields().iter().filter(|field| field.kind() == Kind::String) {
             if let Some(group) = field.path().next_back().filter(|group| describes(field, group)) {
@@ -51,26 +51,29 @@ impl Description {
         self.cdi().fields().get(*self.0.captions.get(&address(group))?)
     }
 
-    /// The maker's words for a group, or for one repetition of it: `Line 3`.
-    pub fn heading(group: &Group) -> String {
-        let Some(name) = group.repetition_name() else { return group.name().into() };
-        let (stem, number) =
-            name.split_at(name.trim_end_matches(|c: char| c.is_ascii_digit()).len());
-        match stem {
-            "" => format!("{} {number}", group.name()).trim().into(),
-            // Few makers end a `<repname>` with the blank that the technical note expects.
-            _ if stem.len() > 2 && stem.ends_with(char::is_alphabetic) => {
-                format!("{stem} {number}").trim().into()
-            }
-            _ => name,
-        }
+    /// Where one of its fields is, in the maker's words: `Line 3 / Turn on`.
+    pub fn label(&self, field: &Field) -> String {
+        label(field, |_| None)
     }
 
     /// Fails if the schema is of a later major version, so that the fields may be misread.
     pub fn check_schema(&self) -> Result<(), Error> {
         let later = self.cdi().schema().filter(|&(major, _)| major > 1);
-        later.map_or(Ok(()), |(major, minor)| Err(Error::UnknownSchema(major, minor)))
+        later.map_or(Ok(()), |(major, minor)| Err(Error::UnknownSchema { major, minor }))
     }
+}
+
+/// The groups around `field`, each with its `caption` if it has one, and then its name.
+pub(crate) fn label(field: &Field, caption: impl Fn(&Group) -> Option<String>) -> String {
+    let path: Vec<_> = field.path().collect();
+    let groups = path.get(usize::from(path.len() > 1)..).unwrap_or_default().iter();
+    let parts = groups.map(|group| match (caption(group), group.title()) {
+        (Some(caption), title) if title.is_empty() => caption,
+        (Some(caption), title) => format!("{caption} ({title})"),
+        (None, title) => title,
+    });
+    let parts: Vec<_> = parts.chain([field.name().into()]).filter(|it| !it.is_empty()).collect();
+    if parts.is_empty() { field.key().into() } else { parts.join(" / ") }
 }
 
 fn address(group: &Group) -> usize {

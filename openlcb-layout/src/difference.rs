@@ -33,7 +33,7 @@ impl BackupText {
     /// Its values, for a node with `cdi`.
     pub fn parse<'a>(&self, cdi: &'a Cdi) -> Result<Backup<'a>, BackupError> {
         let events = |name: &str| self.names.resolve(name).ok();
-        Backup::parse_with_names(cdi, &self.bytes, self.encoding.as_deref(), &events)
+        Backup::parse_with_names(cdi, &self.bytes, self.encoding.as_deref(), events)
     }
 }
 
@@ -79,7 +79,7 @@ fn is_same(old: Option<&Value>, new: Option<&Value>) -> bool {
 }
 
 /// A value of `field` for people, with the label of its choice.
-pub fn describe(field: &Field, value: Option<&Value>) -> String {
+pub fn describe_value(field: &Field, value: Option<&Value>) -> String {
     match (value, value.and_then(|value| field.label(value))) {
         (None, _) => "(none)".into(),
         (Some(value), Some(label)) => format!("{value} ({label})"),

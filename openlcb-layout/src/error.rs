@@ -20,18 +20,36 @@ pub enum Error {
     /// The CDI came, and is of no use.
     #[error("cannot use the CDI")]
     Cdi(#[from] CdiError),
-    /// The CDI is of this major and minor version, about which nothing may be assumed (CDI 6).
-    #[error("the CDI is of schema {0}.{1}, and this olcb knows only version 1")]
-    UnknownSchema(u32, u32),
+    /// The CDI is of a later major version, about which nothing may be assumed (CDI 6).
+    #[error("the CDI is of schema {major}.{minor}, and only version 1 is known")]
+    #[non_exhaustive]
+    UnknownSchema {
+        /// Its major version.
+        major: u32,
+        /// Its minor version.
+        minor: u32,
+    },
     /// The settings did not come.
     #[error("cannot read the settings")]
     Read(#[source] openlcb_net::Error),
-    /// So many settings did not come, and the first has this key.
-    #[error("the node did not give {0} of its settings, the first being {1}")]
-    Unread(usize, String),
-    /// The setting with this key cannot be given a value, for this reason.
-    #[error("cannot set {0}: {1}")]
-    Unsettable(String, String),
+    /// Some settings did not come.
+    #[error("the node did not give {count} of its settings, the first being {key}")]
+    #[non_exhaustive]
+    Unread {
+        /// How many.
+        count: usize,
+        /// The first of them.
+        key: String,
+    },
+    /// A setting cannot be given a value.
+    #[error("cannot set {key}: {reason}")]
+    #[non_exhaustive]
+    Unsettable {
+        /// The setting.
+        key: String,
+        /// Why not, for the user.
+        reason: String,
+    },
     /// The node was lost in the middle of some writes.
     #[error("cannot write {key}, after {done} of {all} settings")]
     #[non_exhaustive]
@@ -45,17 +63,29 @@ pub enum Error {
         /// What happened.
         source: openlcb_net::Error,
     },
-    /// The node refused so many of so many settings.
-    #[error("the node did not take {0} of {1} settings")]
-    NotTaken(usize, usize),
-    /// So many of so many settings read back as something else.
-    #[error("the node did not keep {0} of {1} settings; see its manual")]
-    NotKept(usize, usize),
+    /// The node refused some settings.
+    #[error("the node did not take {count} of {all} settings")]
+    #[non_exhaustive]
+    NotTaken {
+        /// How many.
+        count: usize,
+        /// How many were sent.
+        all: usize,
+    },
+    /// Some settings read back as something else.
+    #[error("the node did not keep {count} of {all} settings; see its manual")]
+    #[non_exhaustive]
+    NotKept {
+        /// How many.
+        count: usize,
+        /// How many it had taken.
+        all: usize,
+    },
     /// The settings could not be read back.
     #[error("written, but not verified")]
     NotVerified(#[source] Box<Error>),
     /// The node did not hear that the writes are over.
-    #[error("Update Complete failed; the node may need `olcb restart`")]
+    #[error("Update Complete failed; the node may need a restart")]
     UpdateComplete(#[source] openlcb_net::Error),
     /// Answers did not agree, or a write reached the setting after its own.
     #[error("frames were lost or doubled on the way; try again")]
@@ -78,9 +108,15 @@ pub enum Error {
     /// The node has no CDI, or the folder has no settings for it.
     #[error("it has no settings")]
     NoSettings,
-    /// The node is of the first model, and its backup of the second.
-    #[error("it is a \"{0}\", and the backup is of a \"{1}\"")]
-    OtherModel(String, String),
+    /// The node and its backup are of different models.
+    #[error("it is a \"{found}\", and the backup is of a \"{saved}\"")]
+    #[non_exhaustive]
+    OtherModel {
+        /// The node's manufacturer and model.
+        found: String,
+        /// The backup's.
+        saved: String,
+    },
     /// The node that is to be replaced is still there, and would share its events.
     #[error("node {0}, which it is to replace, is still on the network")]
     NotGone(NodeId),
@@ -98,20 +134,34 @@ pub enum Error {
         /// What the system said.
         source: Arc<io::Error>,
     },
-    /// This file or folder is not as its format has it, for this reason.
-    #[error("cannot use {path}: {1}", path = .0.display())]
-    Format(PathBuf, String),
+    /// A file or a folder is not as its format has it.
+    #[error("cannot use {}: {reason}", path.display())]
+    #[non_exhaustive]
+    Format {
+        /// Which one.
+        path: PathBuf,
+        /// What is wrong, for the user.
+        reason: String,
+    },
 }
 
 impl Error {
     /// The message with all its causes, on one line.
-    pub fn with_causes(&self) -> String {
+    pub fn full_message(&self) -> String {
         let chain = std::iter::successors(Some(self as &dyn std::error::Error), |it| it.source());
         chain.map(ToString::to_string).collect::<Vec<_>>().join(": ")
     }
 
     pub(crate) fn file(verb: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Self {
         move |source| Self::File { verb, path: path.into(), source: source.into() }
+    }
+
+    pub(crate) fn format(path: impl Into<PathBuf>, reason: String) -> Self {
+        Self::Format { path: path.into(), reason }
+    }
+
+    pub(crate) fn unsettable(key: impl Into<String>, reason: impl Into<String>) -> Self {
+        Self::Unsettable { key: key.into(), reason: reason.into() }
     }
 
     /// The failure of the link itself, after which no other node fares better.

@@ -7,7 +7,7 @@ use openlcb_cdi::{Backup, Field, Group, Image, Kind, Value};
 use openlcb_net::node::event::{EventRange, Role};
 use openlcb_net::node::{EventId, NodeId, snip};
 
-use crate::{Description, Error, Names};
+use crate::{Description, Error, Names, Remark, description};
 
 /// The strings of SNIP, and their keys in a folder.
 pub(crate) const TEXTS: [(snip::Field, &str); 6] = [
@@ -39,11 +39,12 @@ pub struct Node {
     pub(crate) is_train: bool,
 }
 
-/// A node's CDI and its values.
+/// A node's CDI, and those of its values that have been read.
 #[derive(Clone, Debug)]
 pub struct Settings {
     description: Description,
     pub(crate) image: Image,
+    pub(crate) remarks: Vec<Remark>,
     /// Whether the CDI was read whole from the node.
     pub(crate) is_own_cdi: bool,
 }
@@ -70,14 +71,16 @@ impl Layout {
         Self { names, ..self }
     }
 
-    /// Takes the nodes of `newer` in place of its own, and keeps the others.
-    pub fn update(&mut self, newer: Self) {
-        self.nodes.extend(newer.nodes);
-    }
-
     /// Keeps only the nodes that are wanted.
     pub fn retain(&mut self, mut is_wanted: impl FnMut(&Node) -> bool) {
         self.nodes.retain(|_, node| is_wanted(node));
+    }
+}
+
+/// A node takes the place of one with its ID.
+impl Extend<Node> for Layout {
+    fn extend<I: IntoIterator<Item = Node>>(&mut self, nodes: I) {
+        self.nodes.extend(nodes.into_iter().map(|node| (node.id, node)));
     }
 }
 
@@ -134,14 +137,23 @@ impl fmt::Display for Node {
 }
 
 impl Settings {
-    /// The values in `image`, by `description`.
-    pub fn new(description: Description, image: Image) -> Self {
-        Self { description, image, is_own_cdi: false }
+    pub(crate) fn new(description: Description, image: Image) -> Self {
+        Self { description, image, remarks: Vec::new(), is_own_cdi: false }
     }
 
     /// The CDI.
     pub fn description(&self) -> &Description {
         &self.description
+    }
+
+    /// The bytes of the values.
+    pub fn image(&self) -> &Image {
+        &self.image
+    }
+
+    /// One for each setting that the node was asked for, and did not give.
+    pub fn remarks(&self) -> &[Remark] {
+        &self.remarks
     }
 
     /// The value of one of its fields.
@@ -168,24 +180,25 @@ impl Settings {
 
     /// Where one of its fields is, in the user's own words: `East siding (Line 3) / Turn on`.
     pub fn label(&self, field: &Field) -> String {
-        let path: Vec<_> = field.path().collect();
-        let groups = path.get(usize::from(path.len() > 1)..).unwrap_or_default().iter();
-        let parts = groups.map(|group| match (self.caption(group), Description::heading(group)) {
-            (Some(caption), heading) if heading.is_empty() => caption,
-            (Some(caption), heading) => format!("{caption} ({heading})"),
-            (None, heading) => heading,
-        });
-        let parts: Vec<_> =
-            parts.chain([field.name().into()]).filter(|it| !it.is_empty()).collect();
-        if parts.is_empty() { field.key().into() } else { parts.join(" / ") }
+        description::label(field, |group| self.caption(group))
     }
 
-    /// The settings that hold an event. One of all zeros or all ones is cleared or erased.
+    /// The event that one of its fields holds, unless that is cleared or erased: all zeros or all ones.
+    pub fn event(&self, field: &Field) -> Option<EventId> {
+        match self.value(field)? {
+            Value::EventId(id) if is_event(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    /// The settings that hold an [event](Self::event).
     pub fn events(&self) -> impl Iterator<Item = (&Field, EventId)> {
         let fields = self.description.settings().filter(|field| field.kind() == Kind::EventId);
-        fields.filter_map(|field| match self.value(field)? {
-            Value::EventId(id) if !matches!(id.to_u64(), 0 | u64::MAX) => Some((field, id)),
-            _ => None,
-        })
+        fields.filter_map(|field| Some((field, self.event(field)?)))
     }
+}
+
+/// Tools clear a setting with zeros, and erased memory holds ones.
+pub(crate) fn is_event(id: EventId) -> bool {
+    !matches!(id.to_u64(), 0 | u64::MAX)
 }

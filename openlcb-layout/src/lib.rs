@@ -2,7 +2,7 @@
 //!
 //! | For | Use |
 //! |---|---|
-//! | One node | A [`RemoteNode`] reads its settings. Its [`Editor`] makes a [`Plan`], which writes them |
+//! | One node | A [`RemoteNode`] reads its [`Settings`]. Its [`Editor`] makes a [`Plan`], which writes them |
 //! | Every node | A [`Survey`] reads a [`Layout`] from the network, and a [`Folder`] keeps one |
 //! | Going back | A [`Restore`] plans what each node needs to be as in a folder |
 //! | Understanding | A layout's [`Map`] has the connections, and its [`Finding`]s the likely mistakes |
@@ -33,6 +33,7 @@ mod folder;
 mod layout;
 mod map;
 mod names;
+mod remark;
 mod remote;
 mod restore;
 mod survey;
@@ -40,13 +41,14 @@ mod survey;
 pub use cache::CdiCache;
 pub use check::{Finding, Mistake};
 pub use description::Description;
-pub use difference::{BackupText, Difference, describe};
+pub use difference::{BackupText, Difference, describe_value};
 pub use error::Error;
 pub use folder::{Folder, Saved};
 pub use layout::{Layout, Node, Settings};
-pub use map::{Connection, End, Map};
+pub use map::{Connection, End, Map, mermaid_flowchart};
 pub use names::{NameError, Names};
-pub use remote::{Applied, Editor, Plan, Reading, RemoteNode, Step};
+pub use remark::Remark;
+pub use remote::{Applied, Editor, Plan, RemoteNode, Step};
 pub use restore::{Compared, Planned, Restore};
 pub use survey::Survey;
 

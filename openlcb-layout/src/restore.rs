@@ -1,13 +1,15 @@
 //! Comparing a network with a folder, and planning the way back.
 
+use std::path::PathBuf;
+
 use openlcb_cdi::Problem;
 use openlcb_net::node::NodeId;
 use openlcb_net::node::snip::Field;
 
+use crate::remote::Reading;
 use crate::survey::side_by_side;
 use crate::{
-    BackupText, Difference, Editor, Error, Folder, Layout, Node, Plan, Reading, RemoteNode,
-    Settings, Survey,
+    BackupText, Difference, Editor, Error, Folder, Layout, Node, Plan, RemoteNode, Settings, Survey,
 };
 
 /// Finds what the nodes of a network need, to be as in a folder.
@@ -29,7 +31,9 @@ pub struct Compared {
     pub node: Node,
     /// From the node's values to the saved ones.
     pub differences: Result<Vec<Difference>, Error>,
-    /// The lines of its file that could not be read.
+    /// The file with the saved values, for a message.
+    pub path: PathBuf,
+    /// The lines of that file that could not be read.
     pub problems: Vec<Problem>,
 }
 
@@ -41,6 +45,8 @@ pub struct Planned {
     pub node: Node,
     /// The node whose settings it gets.
     pub saved: NodeId,
+    /// The file with those, for a message about the plan's [problems](Plan::problems).
+    pub path: PathBuf,
     /// There is none if the node holds them all.
     pub plan: Result<Option<Plan>, Error>,
 }
@@ -80,10 +86,11 @@ impl Restore {
             both: Err(Error::NotSaved(node.id)),
             node: Node { settings: None, ..node },
         });
-        let compare = |Pair { node, both, .. }| {
+        let compare = |Pair { node, saved, both }| {
             let compared = both.and_then(|(settings, text)| differences(&settings, &text));
             let problems = compared.as_ref().map(|(_, it)| it.clone()).unwrap_or_default();
-            Compared { node, differences: compared.map(|(it, _)| it), problems }
+            let path = self.folder.settings_path(saved);
+            Compared { node, differences: compared.map(|(it, _)| it), path, problems }
         };
         let mut all: Vec<_> = pairs.into_iter().chain(others).map(compare).collect();
         all.sort_by_key(|it| it.node.id);
@@ -95,10 +102,10 @@ impl Restore {
     pub async fn plan(&self) -> Result<Vec<Planned>, Error> {
         let is_forced = self.is_forced;
         let calls = self.pair().await?.0.into_iter().map(|Pair { node, saved, both }| {
-            let remote = self.survey.remote(node.id);
+            let (remote, path) = (self.survey.remote(node.id), self.folder.settings_path(saved));
             async move {
                 let plan = async { plan(remote, both?, is_forced).await };
-                Planned { node, saved, plan: plan.await }
+                Planned { node, saved, path, plan: plan.await }
             }
         });
         let mut all = side_by_side(self.survey.at_once.into(), calls.collect::<Vec<_>>()).await;
@@ -139,14 +146,40 @@ impl Restore {
     }
 }
 
+impl Planned {
+    /// Whether what is wrong may mean the wrong backup or a damaged one, unlike a node that is absent or
+    /// fails. Ask the user before writing to any node.
+    pub fn is_misfit(&self) -> bool {
+        match &self.plan {
+            Ok(plan) => plan.as_ref().is_some_and(|plan| !plan.problems().is_empty()),
+            Err(error) => matches!(
+                error,
+                Error::OtherModel { .. }
+                    | Error::Backup(_)
+                    | Error::File { .. }
+                    | Error::Format { .. }
+                    | Error::UnknownSchema { .. }
+            ),
+        }
+    }
+
+    /// Whether a [forced](Restore::forced) restore would find less wrong.
+    pub fn would_force_help(&self) -> bool {
+        match &self.plan {
+            Ok(plan) => plan.as_ref().is_some_and(Plan::would_force_help),
+            Err(error) => matches!(error, Error::UnknownSchema { .. }),
+        }
+    }
+}
+
 /// Takes the settings of `node`, if it is of the same model as `saved`.
 fn fitting_settings(node: &mut Node, saved: &Node) -> Result<Settings, Error> {
     if node.settings.is_none() {
         return Err(node.fault.clone().unwrap_or(Error::NoSettings));
     }
-    let (model, saved) = (model(node), model(saved));
-    if model != saved {
-        return Err(Error::OtherModel(model, saved));
+    let (found, saved) = (model(node), model(saved));
+    if found != saved {
+        return Err(Error::OtherModel { found, saved });
     }
     node.settings.take().ok_or(Error::NoSettings)
 }

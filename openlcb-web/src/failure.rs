@@ -2,7 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use openlcb_layout::Error;
+use openlcb_layout::{Error, Remark};
 use openlcb_net::Error as NetError;
 
 const LINK_DOWN: &str = "The link to the layout is down. Try again when it is back.";
@@ -51,7 +51,7 @@ impl From<Error> for Failure {
             }
             _ => "",
         };
-        Self::new(StatusCode::BAD_GATEWAY, sentence(&error.with_causes()) + advice)
+        Self::new(StatusCode::BAD_GATEWAY, sentence(&error.full_message()) + advice)
     }
 }
 
@@ -65,6 +65,12 @@ impl IntoResponse for Failure {
     fn into_response(self) -> Response {
         (self.status, self.message).into_response()
     }
+}
+
+/// Each of `remarks`, with what the user can do.
+pub(crate) fn words(remarks: &[Remark]) -> Vec<String> {
+    let advice = |it: &Remark| if it.calls_for_restart() { "; it may need a restart" } else { "" };
+    remarks.iter().map(|remark| format!("{remark}{}", advice(remark))).collect()
 }
 
 /// A message of the libraries, with a capital and a full stop.

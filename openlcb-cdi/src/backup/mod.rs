@@ -76,7 +76,7 @@ impl<'a> Backup<'a> {
 
     /// Reads a whole file. Faults in single lines do not stop it: see [`Backup::problems`].
     pub fn parse(cdi: &'a Cdi, bytes: &[u8]) -> Result<Self, BackupError> {
-        Self::parse_with_names(cdi, bytes, None, &|_| None)
+        Self::parse_with_names(cdi, bytes, None, |_| None)
     }
 
     /// As [`Backup::parse`], for a file in a code page such as `windows-1252` or `shift_jis`.
@@ -86,7 +86,7 @@ impl<'a> Backup<'a> {
         bytes: &[u8],
         encoding: &str,
     ) -> Result<Self, BackupError> {
-        Self::parse_with_names(cdi, bytes, Some(encoding), &|_| None)
+        Self::parse_with_names(cdi, bytes, Some(encoding), |_| None)
     }
 
     /// As [`Backup::parse`] or [`Backup::parse_with_encoding`], for a file that may have names in place of
@@ -95,9 +95,9 @@ impl<'a> Backup<'a> {
         cdi: &'a Cdi,
         bytes: &[u8],
         encoding: Option<&str>,
-        events: &dyn Fn(&str) -> Option<EventId>,
+        events: impl Fn(&str) -> Option<EventId>,
     ) -> Result<Self, BackupError> {
-        read::backup(cdi, &lines::decode(bytes, encoding)?, events)
+        read::backup(cdi, &lines::decode(bytes, encoding)?, &events)
     }
 
     /// The lines that could not be read, or not with certainty, in order.

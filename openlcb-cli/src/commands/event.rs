@@ -94,12 +94,13 @@ async fn link(client: &Tool, args: &Link) -> anyhow::Result<()> {
     let (remote, editor) = args.change.open(client, &args.from).await?;
     let occurrence = ("--from-occurrence", args.from_occurrence);
     let field = event_field(settings::find(editor.description(), &args.from_key, occurrence)?)?;
-    let id = match remote.read(editor.description().cdi(), &[field]).await?.value(field) {
-        Some(Value::EventId(id)) if !matches!(id.to_u64(), 0 | u64::MAX) => id,
-        Some(cleared) => {
+    let held = remote.read(editor.description(), &[field]).await?;
+    let id = match (held.event(field), held.value(field)) {
+        (Some(id), _) => id,
+        (None, Some(cleared)) => {
             bail!("{} holds {cleared}, which is no event; link the other way", field.key())
         }
-        None => bail!("the node does not give {}", field.key()),
+        (None, None) => bail!("the node does not give {}", field.key()),
     };
     let (remote, editor) = args.change.open(client, &args.to).await?;
     let occurrence = ("--to-occurrence", args.to_occurrence);

@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Context, ensure};
 use openlcb_cdi::{Backup, Cdi, Problem, ProblemKind};
 
-use openlcb_layout::{BackupText, Description, Error};
+use openlcb_layout::{BackupText, Description};
 
 use crate::files;
 use crate::log::warn_of_each;
@@ -22,10 +22,7 @@ const MOST_PROBLEMS: usize = 100;
 const LONGEST_KEY: usize = 300;
 
 pub(crate) fn parse_cdi(bytes: &[u8]) -> anyhow::Result<Description> {
-    match Description::parse(bytes.into()) {
-        Err(Error::Cdi(error)) => Err(error.into()),
-        parsed => Ok(parsed.inspect(warn_of_faults)?),
-    }
+    Ok(Description::parse(bytes.into()).inspect(warn_of_faults)?)
 }
 
 pub(crate) fn warn_of_faults(description: &Description) {

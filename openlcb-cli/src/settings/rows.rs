@@ -1,7 +1,7 @@
 //! Settings, and their differences, as rows of a list.
 
 use openlcb_cdi::{Field, Kind, Value};
-use openlcb_layout::{Difference, describe};
+use openlcb_layout::{Difference, describe_value};
 use serde_json::json;
 
 use crate::listing::Row;
@@ -50,7 +50,7 @@ impl Row<2> for Setting<'_> {
     ];
 
     fn cells(&self) -> [String; 2] {
-        [self.field.key().into(), describe(self.field, self.value.as_ref())]
+        [self.field.key().into(), describe_value(self.field, self.value.as_ref())]
     }
 
     fn object(&self) -> serde_json::Value {
@@ -83,7 +83,11 @@ impl Row<3> for Difference {
 
     fn cells(&self) -> [String; 3] {
         let Self { field, old, new, .. } = self;
-        [field.key().into(), describe(field, old.as_ref()), describe(field, new.as_ref())]
+        [
+            field.key().into(),
+            describe_value(field, old.as_ref()),
+            describe_value(field, new.as_ref()),
+        ]
     }
 
     fn object(&self) -> serde_json::Value {

@@ -42,7 +42,7 @@ pub(super) fn begin(root: &Path) -> Result<(), Error> {
     if root.join(NODES).exists() {
         let cause =
             format!("it has \"{NODES}\" but no {VERSION_FILE}, so it may be something else");
-        return Err(Error::Format(root.into(), cause));
+        return Err(Error::format(root, cause));
     }
     let first = root.join(STAGED).join(VERSION_FILE);
     write(&first, format!("{HEADING}1\n").as_bytes())
@@ -66,7 +66,7 @@ impl Files {
 
     fn open(root: &Path, is_writing: bool) -> Result<Self, Error> {
         let path = root.join(VERSION_FILE);
-        let bad = |cause: String| Error::Format(root.into(), cause);
+        let bad = |cause: String| Error::format(root, cause);
         fs::read_dir(root).map_err(Error::file("read", root))?;
         let file = if_there(File::options().read(true).write(is_writing).open(&path));
         let file = file.map_err(Error::file("open", &path))?;
@@ -80,7 +80,7 @@ impl Files {
         let first = text::lines(&text).next();
         match first.and_then(|(_, line)| line.strip_prefix(HEADING)?.parse::<u32>().ok()) {
             Some(1) => Ok(Self { root: root.into(), _lock: file, staged: BTreeSet::new() }),
-            Some(newer @ 2..) => Err(bad(format!("it has version {newer}, from a newer olcb"))),
+            Some(newer @ 2..) => Err(bad(format!("it has version {newer}, from a newer release"))),
             _ => Err(bad(format!("its {VERSION_FILE} does not start with \"{HEADING}1\""))),
         }
     }
@@ -120,7 +120,7 @@ impl Files {
         let bytes = self.read(id, name)?;
         let text = text::decode(&bytes).ok_or_else(|| "it is not UTF-8".to_owned());
         text.and_then(|text| parse(&text))
-            .map_err(|cause| Error::Format(self.path(id, name), cause))
+            .map_err(|cause| Error::format(self.path(id, name), cause))
     }
 
     /// Returns whether the file changes. It does not if only git has given it other line ends.
@@ -171,7 +171,7 @@ pub(crate) fn read(path: &Path) -> Result<Vec<u8>, Error> {
     let read = File::open(path).and_then(|file| file.take(LONGEST + 1).read_to_end(&mut bytes));
     if read.map_err(Error::file("read", path))? as u64 > LONGEST {
         let cause = format!("it is longer than the limit of {} MiB", LONGEST >> 20);
-        return Err(Error::Format(path.into(), cause));
+        return Err(Error::format(path, cause));
     }
     Ok(bytes)
 }

@@ -70,15 +70,19 @@ impl Folder {
         &self.path
     }
 
-    /// Where the settings of the node `id` are, for a message.
-    pub fn settings_path(&self, id: NodeId) -> PathBuf {
-        files::of_node(&self.path, id).join(SETTINGS)
+    /// The folder within it that has the files of the node `id`. To delete that forgets the node.
+    pub fn node_path(&self, id: NodeId) -> PathBuf {
+        files::of_node(&self.path, id)
+    }
+
+    pub(crate) fn settings_path(&self, id: NodeId) -> PathBuf {
+        self.node_path(id).join(SETTINGS)
     }
 
     /// The names of events, of which there are none without the file `names.csv`.
     pub fn names(&self) -> Result<Names, Error> {
         let path = self.path.join(NAMES);
-        if path.exists() { Names::load(&path) } else { Ok(Names::default()) }
+        if path.exists() { Names::load(path) } else { Ok(Names::default()) }
     }
 
     /// Its nodes with only their names, which is quick.
@@ -99,7 +103,7 @@ impl Folder {
         for node in layout.nodes() {
             let is_saved = files.has(node.id, SETTINGS);
             let fault = match &node.fault {
-                Some(Error::Unread(..)) if self.is_partial => None,
+                Some(Error::Unread { .. }) if self.is_partial => None,
                 None if is_saved && node.settings.is_none() => Some(Error::NoSettings),
                 fault => fault.clone(),
             };
@@ -155,6 +159,20 @@ impl Folder {
     }
 }
 
+impl Layout {
+    /// Only the names: those of the events in a CSV file, or those of the events and the nodes in a
+    /// [`Folder`]. It blocks.
+    pub fn load_names(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        let file = if path.is_dir() { path.join(NAMES) } else { path.into() };
+        match path.is_dir().then(|| Folder::open(path)) {
+            // Names may come before the first backup.
+            Some(folder) if folder.is_ok() || !file.exists() => folder?.list(),
+            _ => Ok(Self::default().with_names(Names::load(file)?)),
+        }
+    }
+}
+
 fn named(files: &Files, id: NodeId) -> Node {
     match files.parse(id, IDENTITY, text::parse_identity) {
         Ok(texts) => Node { texts, ..Node::new(id) },
@@ -169,9 +187,9 @@ fn load_settings(
     node: &mut Node,
     text: &BackupText,
 ) -> Result<(), Error> {
-    let bad = |name, cause: String| Error::Format(files.path(node.id, name), cause);
+    let bad = |name, cause: String| Error::format(files.path(node.id, name), cause);
     let description = cache.remember(&Model::saved(node), files.read(node.id, CDI)?);
-    let description = description.map_err(|error| bad(CDI, error.with_causes()))?;
+    let description = description.map_err(|error| bad(CDI, error.full_message()))?;
     let backup = text.parse(description.cdi()).map_err(|error| bad(SETTINGS, error.to_string()))?;
     let fault = backup.problems().first().map(|problem| bad(SETTINGS, problem.to_string()));
     node.settings = Some(Settings::new(description.clone(), backup.to_image()));

@@ -11,6 +11,8 @@ use openlcb_net::node::EventId;
 use openlcb_net::node::event::{EventRange, Role, well_known};
 
 use self::factory::Factory;
+pub use self::mermaid::mermaid_flowchart;
+use crate::layout::is_event;
 use crate::{Layout, Node};
 
 /// Each event of a [`Layout`], with its producers and consumers.
@@ -18,7 +20,7 @@ use crate::{Layout, Node};
 /// A CDI does not say which role a setting has. So a setting has the role that its node identified for the
 /// event that it holds, by itself or in a range. If the node identified none, or both for an event that
 /// several of its settings hold, the setting is [undetermined](Connection::undetermined).
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Map<'a> {
     layout: &'a Layout,
     /// In the order of their events.
@@ -86,11 +88,8 @@ fn add_ends<'a>(node: &'a Node, ends: &mut Vec<End<'a>>) {
             ends.extend(roles.iter().map(|&role| end(id.into(), Some(field), role, is_chosen)));
         }
     }
-    let is_fixed = |events: EventRange| match events.bits() {
-        0 => {
-            !held.contains_key(&events.first()) && !matches!(events.first().to_u64(), 0 | u64::MAX)
-        }
-        _ => true,
+    let is_fixed = |events: EventRange| {
+        events.bits() > 0 || !held.contains_key(&events.first()) && is_event(events.first())
     };
     let fixed = identified.into_iter().filter(|(events, _)| is_fixed(*events));
     ends.extend(fixed.map(|(events, role)| end(events, None, Some(role), false)));

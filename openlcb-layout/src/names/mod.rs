@@ -3,7 +3,7 @@
 mod sheet;
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use openlcb_net::node::event::well_known;
@@ -26,6 +26,7 @@ struct Table {
     /// By their [`spelling`].
     events: BTreeMap<String, Vec<(String, EventId)>>,
     problems: Vec<String>,
+    path: Option<PathBuf>,
 }
 
 /// Why some text stands for no event.
@@ -43,7 +44,11 @@ pub enum NameError {
 impl Names {
     /// Reads the content of a file. Faults in it do not stop that: see [`problems`](Self::problems).
     pub fn parse(bytes: &[u8]) -> Self {
-        let mut table = Table::default();
+        Self::of_file(bytes, None)
+    }
+
+    fn of_file(bytes: &[u8], path: Option<PathBuf>) -> Self {
+        let mut table = Table { path, ..Table::default() };
         for row in sheet::rows(bytes) {
             match row {
                 Ok((id, name)) => {
@@ -57,8 +62,14 @@ impl Names {
     }
 
     /// Reads a file of up to 256 MiB. It blocks.
-    pub fn load(path: &Path) -> Result<Self, Error> {
-        Ok(Self::parse(&crate::folder::read(path)?))
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        let path = path.as_ref();
+        Ok(Self::of_file(&crate::folder::read(path)?, Some(path.into())))
+    }
+
+    /// The file that they were loaded from.
+    pub fn path(&self) -> Option<&Path> {
+        self.0.path.as_deref()
     }
 
     /// A sentence for each row that was left out. Tell the user.

@@ -15,7 +15,7 @@ impl Editor {
         let field = self.description().cdi().fields().get(index).filter(|it| !it.is_read_only());
         let (field, button) = field
             .and_then(|it| Some((it, it.button()?)))
-            .ok_or_else(|| Error::Unsettable(format!("field {index}"), "it is no action".into()))?;
+            .ok_or_else(|| Error::unsettable(format!("field {index}"), "it is no action"))?;
         let at = Location::new(field.space(), field.address());
         Ok(self.node.memory().write(at, button.bytes()).await?)
     }

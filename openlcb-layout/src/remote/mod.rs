@@ -16,7 +16,7 @@ use openlcb_net::node::memory::{CDI, Location, MemoryError, Transport};
 use openlcb_net::{Client, Error as NetError, RemoteMemory};
 
 pub use self::plan::{Editor, Plan};
-pub use self::read::Reading;
+pub(crate) use self::read::Reading;
 pub use self::write::Applied;
 use crate::cache::Model;
 use crate::{CdiCache, Description, Error, MOST_ANSWERS};

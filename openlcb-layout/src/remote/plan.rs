@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use openlcb_cdi::{Backup, Change, Field, Image, Problem, ProblemKind, Restore, Value};
 
 use super::{Reading, RemoteNode};
-use crate::{BackupText, Description, Difference, Error};
+use crate::{BackupText, Description, Difference, Error, Remark};
 
 /// A longer write has a middle frame. If the bus doubles that, the node writes on past the end.
 const LONGEST_SAFE_WRITE: usize = 9;
@@ -28,7 +28,7 @@ pub struct Plan {
     pub(super) neighbours: Vec<(Field, Value)>,
     problems: Vec<Problem>,
     would_force_help: bool,
-    remarks: Vec<String>,
+    remarks: Vec<Remark>,
     wanted: usize,
     unread: usize,
 }
@@ -59,17 +59,16 @@ impl Editor {
     pub async fn plan_restore(&self, backup: &BackupText) -> Result<Plan, Error> {
         let backup = backup.parse(self.description.cdi())?;
         let fields: Vec<_> = backup.values().map(|(field, _)| field).collect();
-        Ok(self.plan_from(&backup, &self.node.read(self.description.cdi(), &fields).await?))
+        Ok(self.plan_from(&backup, &self.node.read_fields(self.description.cdi(), &fields).await?))
     }
 
     /// Reads the settings at these [places](Field::index), and plans to give them these values. It fails
     /// unless all can be given theirs.
     pub async fn plan_values(&self, values: &[(usize, Value)]) -> Result<Plan, Error> {
         let (cdi, mut wanted, mut fields) = (self.description.cdi(), Image::new(), Vec::new());
-        let unsettable = |field: &Field, cause| Error::Unsettable(field.key().into(), cause);
+        let unsettable = |field: &Field, reason: String| Error::unsettable(field.key(), reason);
         for (index, value) in values {
-            let unknown =
-                || Error::Unsettable(format!("field {index}"), "the node has none".into());
+            let unknown = || Error::unsettable(format!("field {index}"), "the node has none");
             let field = cdi.fields().get(*index).ok_or_else(unknown)?;
             let bytes =
                 if self.is_forced { field.encode_forced(value) } else { field.encode(value) };
@@ -77,7 +76,7 @@ impl Editor {
             wanted.insert(field.space(), field.address(), &bytes);
             fields.push(field);
         }
-        let reading = self.node.read(cdi, &fields).await?;
+        let reading = self.node.read_fields(cdi, &fields).await?;
         if let Some((field, cause)) = reading.unread.first() {
             return Err(unsettable(field, format!("the node does not give its value: {cause}")));
         }
@@ -92,9 +91,7 @@ impl Editor {
         }
         let plan = Plan { remarks: Vec::new(), ..self.plan_from(&backup, &reading) };
         match plan.problems.first() {
-            Some(problem) => {
-                Err(Error::Unsettable(problem.key().into(), problem.kind().to_string()))
-            }
+            Some(problem) => Err(Error::unsettable(problem.key(), problem.kind().to_string())),
             None => Ok(plan),
         }
     }
@@ -106,9 +103,10 @@ impl Editor {
         let problems = faults_of_the_file(&restore);
         let read_only = restore.skipped().iter().map(Change::field).filter(|it| it.is_read_only());
         let read_only = read_only.map(|field| format!("{} differs, but is read-only", field.key()));
-        let mut remarks: Vec<_> = reading.remarks().chain(read_only).collect();
+        let mut remarks: Vec<_> = reading.remarks().chain(read_only.map(Remark::new)).collect();
         if let count @ 1.. = backup.missing().filter(|field| !field.is_read_only()).count() {
-            remarks.push(format!("the backup lacks {count} of the node's settings; they stay"));
+            let lack = format!("the backup lacks {count} of the node's settings; they stay");
+            remarks.push(Remark::new(lack));
         }
         let changes = restore.permitted_changes().iter();
         Plan {
@@ -148,18 +146,18 @@ impl Plan {
         self.would_force_help
     }
 
-    /// What else the user should know, a sentence each.
-    pub fn remarks(&self) -> &[String] {
+    /// What else the user should know.
+    pub fn remarks(&self) -> &[Remark] {
         &self.remarks
     }
 
     /// How many settings have a wanted value, whether or not they differ.
-    pub fn wanted(&self) -> usize {
+    pub fn wanted_count(&self) -> usize {
         self.wanted
     }
 
     /// How many of those the node did not give. They are left alone.
-    pub fn unread(&self) -> usize {
+    pub fn unread_count(&self) -> usize {
         self.unread
     }
 }

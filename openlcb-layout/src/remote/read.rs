@@ -7,16 +7,14 @@ use openlcb_net::node::memory::Location;
 use openlcb_net::{Error as NetError, RemoteMemory};
 
 use super::{RemoteNode, Step, cause, is_about_the_item, is_unanswered};
-use crate::{Error, MOST_ANSWERS};
+use crate::{Description, Error, MOST_ANSWERS, Remark, Settings};
 
 /// What a node has given of its settings.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Reading {
-    /// Their bytes.
-    pub image: Image,
+#[derive(Default)]
+pub(crate) struct Reading {
+    pub(crate) image: Image,
     /// Those that it did not give, and why.
-    pub unread: Vec<(Field, String)>,
+    pub(crate) unread: Vec<(Field, String)>,
 }
 
 #[derive(Default)]
@@ -27,9 +25,22 @@ struct Reader {
 }
 
 impl RemoteNode {
-    /// Reads `fields` of `cdi`. If the link loses frames, each is read until it is the same twice running,
-    /// or has shown that it changes by itself.
-    pub async fn read(&self, cdi: &Cdi, fields: &[&Field]) -> Result<Reading, Error> {
+    /// Reads `fields` of `description`. If the link loses frames, each is read until it is the same twice
+    /// running, or has shown that it changes by itself.
+    pub async fn read(
+        &self,
+        description: &Description,
+        fields: &[&Field],
+    ) -> Result<Settings, Error> {
+        Ok(self.read_fields(description.cdi(), fields).await?.into_settings(description.clone()))
+    }
+
+    /// As [`read`](Self::read), for every setting of `description`.
+    pub async fn read_all(&self, description: &Description) -> Result<Settings, Error> {
+        self.read(description, &description.settings().collect::<Vec<_>>()).await
+    }
+
+    pub(crate) async fn read_fields(&self, cdi: &Cdi, fields: &[&Field]) -> Result<Reading, Error> {
         let mut reading = self.read_once(cdi, fields).await?;
         if !self.client.is_losing_frames() {
             return Ok(reading);
@@ -85,15 +96,23 @@ impl RemoteNode {
 }
 
 impl Reading {
-    /// A sentence for each setting that the node did not give.
-    pub fn remarks(&self) -> impl Iterator<Item = String> {
-        self.unread.iter().map(|(field, cause)| format!("cannot read {}: {cause}", field.key()))
+    /// One for each setting that the node did not give.
+    pub(super) fn remarks(&self) -> impl Iterator<Item = Remark> {
+        let unread = self.unread.iter();
+        unread.map(|(field, cause)| Remark::new(format!("cannot read {}: {cause}", field.key())))
     }
 
-    /// Fails unless the node gave every setting.
-    pub fn check_whole(&self) -> Result<(), Error> {
-        let first = self.unread.first();
-        first.map_or(Ok(()), |(field, _)| Err(Error::Unread(self.unread.len(), field.key().into())))
+    /// There is none if the node gave every setting.
+    pub(crate) fn fault(&self) -> Option<Error> {
+        let (field, _) = self.unread.first()?;
+        Some(Error::Unread { count: self.unread.len(), key: field.key().into() })
+    }
+
+    pub(crate) fn into_settings(self, description: Description) -> Settings {
+        let remarks = self.remarks().collect();
+        let mut settings = Settings::new(description, self.image);
+        settings.remarks = remarks;
+        settings
     }
 }
 

@@ -4,7 +4,7 @@ use openlcb_net::Error as NetError;
 use openlcb_net::node::memory::{Location, MemoryError, READ_ONLY};
 
 use super::{Plan, RemoteNode, Step, cause, is_about_the_item, is_unanswered};
-use crate::{Difference, Error, describe};
+use crate::{Difference, Error, Remark, describe_value};
 
 /// What came of a [`Plan`].
 #[derive(Clone, Debug)]
@@ -13,8 +13,8 @@ use crate::{Difference, Error, describe};
 pub struct Applied {
     /// The changes that the node has taken.
     pub written: Vec<Difference>,
-    /// A sentence for each of the others.
-    pub remarks: Vec<String>,
+    /// One for each of the others, and whatever else the user should know.
+    pub remarks: Vec<Remark>,
     /// A setting that turns out to be read-only is no failure: a backup has live values too.
     pub result: Result<(), Error>,
 }
@@ -43,7 +43,7 @@ impl Plan {
         let told = if is_untouched { Ok(None) } else { self.editor.node.update_complete().await };
         let told = told.map(|remark| applied.remarks.extend(remark));
         if refused > 0 {
-            return Err(Error::NotTaken(refused, self.changes.len()));
+            return Err(Error::NotTaken { count: refused, all: self.changes.len() });
         }
         verified.and(told)
     }
@@ -57,10 +57,12 @@ impl Plan {
             match memory.write(Location::new(field.space(), field.address()), bytes).await {
                 Ok(()) => applied.written.push(change.clone()),
                 Err(NetError::Memory(_, MemoryError::Refused(_, READ_ONLY))) => {
-                    applied.remarks.push(format!("{key} differs, but the node keeps it read-only"));
+                    let remark = format!("{key} differs, but the node keeps it read-only");
+                    applied.remarks.push(Remark::new(remark));
                 }
                 Err(error) if is_about_the_item(&error) || is_unanswered(&error) => {
-                    applied.remarks.push(format!("cannot write {key}: {}", cause(&error)));
+                    let remark = format!("cannot write {key}: {}", cause(&error));
+                    applied.remarks.push(Remark::new(remark));
                     refused += 1;
                 }
                 Err(source) => {
@@ -76,23 +78,24 @@ impl Plan {
     async fn verify(&self, Applied { written, remarks, .. }: &mut Applied) -> Result<(), Error> {
         let neighbours = self.neighbours.iter().map(|(field, _)| field);
         let fields: Vec<_> = written.iter().map(|it| &it.field).chain(neighbours).collect();
-        let reading = self.editor.node.read(self.editor.description().cdi(), &fields).await;
+        let reading = self.editor.node.read_fields(self.editor.description().cdi(), &fields).await;
         let (reading, all) = (reading.map_err(|it| Error::NotVerified(it.into()))?, written.len());
         remarks.extend(reading.remarks());
         let lost =
             written.extract_if(.., |change| reading.image.value(&change.field) != change.new);
         remarks.extend(lost.map(|Difference { field, new, .. }| {
-            let [held, wanted] =
-                [reading.image.value(&field), new].map(|value| describe(&field, value.as_ref()));
-            format!("{} reads back as {held}, not {wanted}", field.key())
+            let [held, wanted] = [reading.image.value(&field), new]
+                .map(|value| describe_value(&field, value.as_ref()));
+            Remark::new(format!("{} reads back as {held}, not {wanted}", field.key()))
         }));
         if written.len() < all {
-            return Err(Error::NotKept(all - written.len(), all));
+            return Err(Error::NotKept { count: all - written.len(), all });
         }
         let mut neighbours = self.neighbours.iter();
         match neighbours.find(|(field, value)| reading.image.value(field).as_ref() != Some(value)) {
             Some((field, _)) => {
-                remarks.push(format!("{} has changed with the setting before it", field.key()));
+                let remark = format!("{} has changed with the setting before it", field.key());
+                remarks.push(Remark::new(remark));
                 Err(Error::Garbled)
             }
             None => Ok(()),
@@ -103,12 +106,10 @@ impl Plan {
 impl RemoteNode {
     /// Tells the node that its changes are finished. It need not know the command, and then there is a
     /// remark for the user.
-    pub async fn update_complete(&self) -> Result<Option<String>, Error> {
+    pub async fn update_complete(&self) -> Result<Option<Remark>, Error> {
         match self.memory().update_complete().await {
             Ok(()) => Ok(None),
-            Err(error) if error.is_memory_refusal() => {
-                Ok(Some("the node refused Update Complete; it may need `olcb restart`".into()))
-            }
+            Err(error) if error.is_memory_refusal() => Ok(Some(Remark::of_refused_update())),
             Err(error) => Err(Error::UpdateComplete(error)),
         }
     }

@@ -175,9 +175,9 @@ async fn read(
         None => (places.acquire_many(share).await, remote.find_description().await?),
     };
     let fields: Vec<_> = description.settings().collect();
-    let reading = remote.read(description.cdi(), &fields).await?;
-    let fault = reading.check_whole().err();
-    let mut settings = Settings::new(description, reading.image);
+    let reading = remote.read_fields(description.cdi(), &fields).await?;
+    let fault = reading.fault();
+    let mut settings = reading.into_settings(description);
     settings.is_own_cdi = is_own_cdi;
     Ok((Some(settings), fault))
 }

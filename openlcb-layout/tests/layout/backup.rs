@@ -115,7 +115,8 @@ async fn a_partial_backup_leaves_out_only_what_is_refused() {
     rig.board(1).habits.bad_address = Some(45);
     let partial = Folder::create(folder.path()).unwrap().partial(true);
     assert_eq!(partial.save(&rig.survey().await).unwrap().nodes, 1);
-    let text = std::fs::read_to_string(partial.settings_path(rig.board(1).node_id())).unwrap();
+    let path = partial.node_path(rig.board(1).node_id()).join("settings.txt");
+    let text = std::fs::read_to_string(path).unwrap();
     assert!(text.lines().count() == 13 && !text.contains("Line(0).Option"), "{text}");
 }
 

@@ -57,7 +57,7 @@ async fn version_1_is_read_restored_and_written() {
 #[test]
 fn other_folders_and_later_versions_are_refused_and_left_alone() {
     for (name, content, cause) in [
-        ("layout.txt", "olcb layout, version 2\n", "it has version 2, from a newer olcb"),
+        ("layout.txt", "olcb layout, version 2\n", "it has version 2, from a newer release"),
         ("layout.txt", "My layout is 4 by 8\n", "does not start with"),
         ("nodes/list.txt", "", "may be something else"),
     ] {

@@ -63,8 +63,8 @@ impl Rig {
             let mut failures = Vec::new();
             for planned in choose(restore).plan().await.unwrap() {
                 let result = match planned.plan {
-                    Ok(Some(plan)) if plan.unread() > 0 => {
-                        Err(Error::Unread(plan.unread(), plan.remarks().concat()))
+                    Ok(Some(plan)) if plan.unread_count() > 0 => {
+                        Err(planned.node.fault().unwrap().clone())
                     }
                     Ok(Some(plan)) => plan.apply().await.result,
                     other => other.map(drop),

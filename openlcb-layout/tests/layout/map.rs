@@ -1,6 +1,6 @@
 //! What is connected to what.
 
-use openlcb_layout::{Connection, End, Folder, Layout, Names};
+use openlcb_layout::{Connection, End, Folder, Layout, Names, mermaid_flowchart};
 use openlcb_net::node::EventId;
 
 use crate::stand_in::Holds;
@@ -94,7 +94,7 @@ async fn a_diagram_takes_no_name_for_markup() {
     let layout = rig.survey().await.with_names(Names::parse(b"02.01.57.00.00.01.00.02,a|b & *c*"));
     let shown: Vec<_> = layout.map().connections().filter(Connection::is_in_use).collect();
     assert_eq!(
-        Connection::to_mermaid(&shown),
+        mermaid_flowchart(&shown),
         r##"flowchart LR
     e0(["<b>a#124;b #38; #42;c#42;</b><br>02.01.57.00.00.01.00.02"])
     s0["<b>#34;#93; click e0 #60;img#62;</b><br>Line 1 / Is on"]

@@ -1,6 +1,6 @@
 //! Comparing the nodes with a folder, and going back to it.
 
-use openlcb_layout::{Folder, Restore, Survey, describe};
+use openlcb_layout::{Folder, Restore, Survey, describe_value};
 
 use crate::stand_in::{Board, Holds, Model, Rig};
 use crate::{edit, event, small};
@@ -17,7 +17,10 @@ async fn nothing_is_written_until_all_is_checked_and_then_only_what_differs() {
     let planned = rig.tool(async |client| {
         Restore::new(Survey::new(client), Folder::open(folder.path()).unwrap()).plan().await
     });
-    let plans: Vec<_> = planned.await.unwrap().into_iter().map(|it| it.plan.unwrap()).collect();
+    let planned = planned.await.unwrap();
+    assert!(planned.iter().map(|it| it.is_misfit()).eq([false, false, true]));
+    assert!(planned[2].path.ends_with("nodes/02.01.57.00.00.03/settings.txt"));
+    let plans: Vec<_> = planned.into_iter().map(|it| it.plan.unwrap()).collect();
     let [Some(first), None, Some(third)] = &plans[..] else { panic!("{plans:?}") };
     let keys = first.changes().map(|it| it.field.key());
     assert!(keys.eq(["Port.Line(0).Turn on", "Port.Line(1).Option 1"]));
@@ -46,7 +49,7 @@ async fn a_comparison_names_each_difference_and_each_node_that_one_side_lacks() 
     });
     let lines = compared.await.unwrap().into_iter().map(|it| match it.differences.as_deref() {
         Ok([one]) => {
-            let [old, new] = [&one.old, &one.new].map(|it| describe(&one.field, it.as_ref()));
+            let [old, new] = [&one.old, &one.new].map(|it| describe_value(&one.field, it.as_ref()));
             format!("{}: {old} > {new}", one.field.key())
         }
         other => format!("{}: {}", it.node.title(), other.unwrap_err()),

@@ -11,7 +11,7 @@ use crate::Error;
 const MOST_UNREAD: usize = 16_384;
 
 /// What has passed on a wire, in either direction.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Passed {
     /// A CAN frame.

@@ -32,13 +32,13 @@ pub(crate) async fn read_all(State(site): Shared) -> Result<(), Failure> {
 }
 
 pub(crate) async fn backup(State(site): Shared, Id(id): Id) -> Result<String, Failure> {
-    let (settings, remarks) = site.settings(id).await?;
-    match remarks.first() {
+    let settings = site.settings(id).await?;
+    match settings.remarks().first() {
         Some(first) => Err(Failure::new(
             StatusCode::BAD_GATEWAY,
             format!(
                 "{} A backup would lack it. `olcb config backup --partial` saves the rest.",
-                sentence(first)
+                sentence(&first.to_string())
             ),
         )),
         None => Ok(settings.backup().to_string()),

@@ -5,10 +5,10 @@ use std::collections::BTreeMap;
 use axum::Json;
 use axum::extract::{Query, State};
 use openlcb_cdi::{Field, Kind, Value};
-use openlcb_layout::{Description, Editor, Names, RemoteNode, describe};
+use openlcb_layout::{Description, Editor, Names, RemoteNode, describe_value};
 use serde::{Deserialize, Serialize};
 
-use crate::failure::{Failure, sentence};
+use crate::failure::{Failure, sentence, words};
 use crate::routes::{Id, Shared};
 use crate::site::Job;
 
@@ -79,7 +79,11 @@ pub(crate) fn exact(value: &Value) -> String {
 
 impl Held {
     fn new(field: &Field, value: &Value) -> Self {
-        Self { text: value.to_string(), words: describe(field, Some(value)), exact: exact(value) }
+        Self {
+            text: value.to_string(),
+            words: describe_value(field, Some(value)),
+            exact: exact(value),
+        }
     }
 }
 
@@ -109,11 +113,11 @@ pub(crate) async fn values(
         Some(places) => places.split(',').filter_map(at).collect(),
         None => description.settings().collect(),
     };
-    let image = node.read(description.cdi(), &fields).await?.image;
+    let held = node.read(&description, &fields).await?;
     Ok(Json(
         fields
             .iter()
-            .filter_map(|it| Some((it.index(), Held::new(it, &image.value(it)?))))
+            .filter_map(|it| Some((it.index(), Held::new(it, &held.value(it)?))))
             .collect(),
     ))
 }
@@ -191,7 +195,7 @@ async fn carry_out(
         .map(|change| change.field.index())
         .filter(|it| written.binary_search(it).is_err());
     lost.for_each(|index| _ = outcome.held.remove(&index));
-    outcome.remarks = applied.remarks.iter().map(|remark| sentence(remark)).collect();
+    outcome.remarks = words(&applied.remarks).iter().map(|remark| sentence(remark)).collect();
     outcome.remarks.extend(applied.result.err().map(|error| Failure::from(error).message));
     Ok(outcome)
 }

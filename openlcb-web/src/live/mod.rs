@@ -36,7 +36,7 @@ async fn despite_outages(site: &Site, client: &Client) -> Result<Infallible, Err
             result = client.runner().wait_for_node(client.id(), |_| Poll::Pending) => result.map_err(Error::from),
         };
         site.status.send_modify(|status| {
-            (status.outage, status.reading) = (Some(error.with_causes()), None)
+            (status.outage, status.reading) = (Some(error.full_message()), None)
         });
         if !matches!(error, Error::Net(NetError::LinkDown(_))) {
             return Err(error);

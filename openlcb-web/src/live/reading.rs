@@ -62,7 +62,7 @@ async fn update(site: &Site, newer: Layout) {
     let snapshot = aside(move || {
         let mut layout = old.layout.clone();
         layout.retain(|node| gone.binary_search(&node.id()).is_err());
-        layout.update(newer);
+        layout.extend(newer.nodes().cloned());
         Snapshot::of(layout)
     });
     snapshot.await.into_iter().for_each(|snapshot| site.replace_snapshot(snapshot));

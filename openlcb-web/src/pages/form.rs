@@ -4,14 +4,14 @@ use axum::extract::State;
 use axum::response::Html;
 use maud::{Markup, html};
 use openlcb_cdi::{Field, Group};
-use openlcb_layout::{Description, Settings};
+use openlcb_layout::Settings;
 use openlcb_net::node::NodeId;
 
 use super::field::Form;
 use super::nodes::badge;
 use super::{Frame, link, part, picker, progress, restore, search};
 use crate::calls::settings::fingerprint;
-use crate::failure::Failure;
+use crate::failure::{Failure, words};
 use crate::routes::{Id, Shared};
 use crate::site::{Presence, Row, Site, Snapshot, aside};
 
@@ -64,25 +64,20 @@ fn name(site: &Site, id: NodeId) -> Markup {
 }
 
 pub(crate) async fn form(State(site): Shared, Id(id): Id) -> Result<Html<String>, Failure> {
-    let (settings, remarks) = site.settings(id).await?;
+    let settings = site.settings(id).await?;
     if settings.description().cdi().fields().len() > MOST_FIELDS {
         let cause =
             "The node has over 20,000 settings, which is too many for a page. Use `olcb config`.";
         return Err(Failure::invalid(cause));
     }
     let (snapshot, is_live) = (site.snapshot(), site.is_live());
-    aside(move || part(whole(id, &settings, &snapshot, is_live, remarks))).await
+    aside(move || part(whole(id, &settings, &snapshot, is_live))).await
 }
 
-fn whole(
-    id: NodeId,
-    settings: &Settings,
-    snapshot: &Snapshot,
-    is_live: bool,
-    mut remarks: Vec<String>,
-) -> Markup {
+fn whole(id: NodeId, settings: &Settings, snapshot: &Snapshot, is_live: bool) -> Markup {
     let description = settings.description();
     let schema = description.check_schema();
+    let mut remarks = words(settings.remarks());
     remarks.extend(
         description.cdi().omissions().iter().map(|it| format!("in the node's description, {it}")),
     );
@@ -115,7 +110,7 @@ fn members(form: &Form<'_>, fields: &[Placed<'_>], depth: usize) -> Markup {
 }
 
 fn group(form: &Form<'_>, group: &Group, fields: &[Placed<'_>], depth: usize) -> Markup {
-    let (heading, members) = (Description::heading(group), members(form, fields, depth + 1));
+    let (heading, members) = (group.title(), members(form, fields, depth + 1));
     let about = html! {
         @if !group.description().is_empty() || group.link().is_some() {
             p.about { (group.description()) " " (link(group.link())) }

@@ -57,7 +57,7 @@ fn list(snapshot: &Snapshot, search: &Search) -> Markup {
         let (title, cdi) = (node.title(), fingerprint(settings.description()));
         settings.description().settings().filter(|field| field.kind() == Kind::EventId).filter_map(move |field| {
             let Value::EventId(id) = settings.value(field)? else { return None };
-            let is_fit = if search.target { !field.is_read_only() } else { !matches!(id.to_u64(), 0 | u64::MAX) };
+            let is_fit = if search.target { !field.is_read_only() } else { settings.event(field).is_some() };
             let (label, name) = (settings.label(field), names.get(id).unwrap_or_default());
             (is_fit && matches(&format!("{title} {label} {name} {id}"), &search.text)).then(|| html! {
                 button type="button" data-event=(id) data-node=(node.id()) data-index=(field.index()) data-cdi=(cdi) {

@@ -1,11 +1,10 @@
 //! What a restore would do, and what it did.
 
 use maud::{Markup, html};
-use openlcb_cdi::Image;
-use openlcb_layout::{Applied, Difference, Plan, Settings, describe};
+use openlcb_layout::{Applied, Difference, Plan, describe_value};
 
 use super::count;
-use crate::failure::{Failure, sentence};
+use crate::failure::{Failure, sentence, words};
 
 const MOST_LINES: usize = 100;
 
@@ -14,7 +13,7 @@ pub(crate) fn preview(plan: &Plan, fingerprint: u32, is_again: bool) -> Markup {
     let (changes, problems) = (plan.changes().len(), plan.problems());
     html! {
         @if is_again { p.note.warn { "The node was changed after the preview, so nothing was written. Please look again." } }
-        @if plan.wanted() == 0 {
+        @if plan.wanted_count() == 0 {
             p.note.bad { "No line of this file fits the node. Is it a backup of this model?" }
         } @else {
             @if !problems.is_empty() {
@@ -23,7 +22,7 @@ pub(crate) fn preview(plan: &Plan, fingerprint: u32, is_again: bool) -> Markup {
                     ul { @for problem in problems.iter().take(MOST_LINES) { li { (sentence(&problem.to_string())) } } }
                 }
             }
-            (remarks(plan.remarks()))
+            (remarks(&words(plan.remarks())))
             @if changes == 0 {
                 p.note.good { "There is nothing to write." }
             } @else {
@@ -44,7 +43,7 @@ pub(crate) fn outcome(applied: &Applied) -> Markup {
             Ok(()) => p.note.good { "Restored: " (count(applied.written.len(), "setting")) " written and read back." },
             Err(failure) => p.note.bad { (failure.message) " Restoring again writes the rest." },
         }
-        (remarks(&applied.remarks))
+        (remarks(&words(&applied.remarks)))
     }
 }
 
@@ -61,12 +60,12 @@ pub(super) fn remarks(remarks: &[String]) -> Markup {
 
 /// It names the settings as the form does: a backup's keys count from 0.
 fn table(plan: &Plan) -> Markup {
-    let settings = Settings::new(plan.editor().description().clone(), Image::new());
+    let description = plan.editor().description();
     html! {
         table.card.changes {
             thead { tr { th { "Setting" } th { "Now" } th { "In the backup" } } }
             tbody { @for Difference { field, old, new, .. } in plan.changes() {
-                tr { td { (settings.label(field)) } td { (describe(field, old.as_ref())) } td { (describe(field, new.as_ref())) } }
+                tr { td { (description.label(field)) } td { (describe_value(field, old.as_ref())) } td { (describe_value(field, new.as_ref())) } }
             } }
         }
     }

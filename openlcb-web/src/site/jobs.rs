@@ -55,15 +55,12 @@ impl Site {
         timeout(CHANGE_TIMEOUT, wait).await.map(drop).map_err(|_| Failure::conflict(BUSY))
     }
 
-    /// The node's CDI and all its values, from the network or the backup. Also returns what is missing.
-    pub(crate) async fn settings(
-        self: &Arc<Self>,
-        id: NodeId,
-    ) -> Result<(Settings, Vec<String>), Failure> {
+    /// The node's CDI and all its values, from the network or the backup.
+    pub(crate) async fn settings(self: &Arc<Self>, id: NodeId) -> Result<Settings, Failure> {
         let snapshot = self.snapshot();
         let known = snapshot.layout.node(id).and_then(|node| node.settings());
         if !self.is_live() {
-            return Ok((known.cloned().ok_or_else(Failure::not_found)?, Vec::new()));
+            return known.cloned().ok_or_else(Failure::not_found);
         }
         self.after_change(id).await?;
         let job = Job::begin(self, id, false)?;
@@ -72,17 +69,12 @@ impl Site {
             Some(description) => description,
             None => job.remote().describe().await?,
         };
-        let reading = job
-            .remote()
-            .read(description.cdi(), &description.settings().collect::<Vec<_>>())
-            .await?;
-        let remarks = reading.remarks().collect();
-        let settings = Settings::new(description, reading.image);
+        let settings = job.remote().read_all(&description).await?;
         // Another tool has been at it.
         if known.is_some_and(|known| known.backup().to_string() != settings.backup().to_string()) {
             self.read_again(id);
         }
-        Ok((settings, remarks))
+        Ok(settings)
     }
 
     /// Runs `work` to its end, even if the browser goes away. A node has one such at a time.

@@ -36,10 +36,10 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
         let remote = Remote::find(client, &args.node, args.transport).await?;
         remote.read_all().await
     });
-    let (description, image) = read.await?;
-    let cdi = description.cdi();
+    let held = read.await?;
+    let cdi = held.description().cdi();
     super::warn_of_gaps(cdi, "the backup");
-    let backup = Backup::from_partial_image(cdi, &image);
+    let backup = Backup::from_partial_image(cdi, held.image());
     let (saved, name) = (backup.values().count(), files::name(&args.file));
     ensure!(saved > 0, "the node gave no settings, so {name} was not written");
     if let Some(first) = backup.missing().next() {

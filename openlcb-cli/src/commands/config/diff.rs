@@ -72,12 +72,12 @@ impl Args {
             }
             remote?.read_all().await
         });
-        let (description, image) = read.await?;
-        let cdi = description.cdi();
+        let held = read.await?;
+        let (cdi, image) = (held.description().cdi(), held.image());
         let new = file.parse(cdi)?;
-        let count = self.print(cdi, &Backup::from_partial_image(cdi, &image), &new)?;
+        let count = self.print(cdi, &Backup::from_partial_image(cdi, image), &new)?;
         // The node settles some doubts about a line, and a forbidden value is only a difference.
-        let restore = new.restore(&image);
+        let restore = new.restore(image);
         let mut problems = restore.changes().err().unwrap_or_default().to_vec();
         problems.retain(|problem| new.problems().contains(problem));
         report(&file.name, &problems).map(|()| count)

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use anyhow::{anyhow, ensure};
 
 use super::ForceArgs;
+use crate::advice::{advise_on_remark, advise_on_write};
 use crate::listing::ListArgs;
 use crate::log::warn_of_each;
 use crate::remote::{Remote, TransportArgs};
@@ -58,7 +59,7 @@ async fn restore(client: &Tool, args: &Args, file: &BackupFile) -> anyhow::Resul
     let plan = remote.follow(editor.plan_restore(&file.text)).await?;
     match settings::report(&file.name, plan.problems()) {
         Ok(()) => {}
-        Err(error) if plan.wanted() == 0 => {
+        Err(error) if plan.wanted_count() == 0 => {
             return Err(anyhow!("{error}; nothing was written: is it a backup of this node?"));
         }
         Err(error) if args.partial => tracing::warn!("{error}; they are left out"),
@@ -72,22 +73,22 @@ async fn restore(client: &Tool, args: &Args, file: &BackupFile) -> anyhow::Resul
             return Err(anyhow!("{error}; nothing was written: {advice}"));
         }
     }
-    warn_of_each(plan.remarks().iter().cloned());
+    warn_of_each(plan.remarks().iter().map(advise_on_remark));
     let (listed, result) = if args.dry_run {
         tracing::info!(
             "a dry run; settings to change: {} of {}",
             plan.changes().len(),
-            plan.wanted()
+            plan.wanted_count()
         );
         (plan.changes().cloned().collect(), Ok(()))
     } else {
         let applied = remote.apply(&plan).await;
-        tracing::info!("settings changed: {} of {}", applied.written.len(), plan.wanted());
+        tracing::info!("settings changed: {} of {}", applied.written.len(), plan.wanted_count());
         (applied.written, applied.result)
     };
     let printed = args.list.print(&listed);
-    result?;
-    let unread = plan.unread();
+    result.map_err(advise_on_write)?;
+    let unread = plan.unread_count();
     ensure!(
         unread == 0 || args.partial,
         "the node did not give {unread} of the settings, so those were left alone"

@@ -4,9 +4,10 @@ use std::num::NonZeroUsize;
 
 use anyhow::{Context, anyhow, ensure};
 use openlcb_cdi::{Field, Kind, Value, ValueError};
-use openlcb_layout::{Editor, Names, describe};
+use openlcb_layout::{Editor, Names, describe_value};
 
 use super::ForceArgs;
+use crate::advice::advise_on_write;
 use crate::listing::ListArgs;
 use crate::names::{self, NamesArgs};
 use crate::remote::{Remote, TransportArgs};
@@ -93,7 +94,7 @@ impl ChangeArgs {
             tracing::info!("a dry run; nothing is written");
         } else {
             let applied = remote.apply(&plan).await;
-            applied.result?;
+            applied.result.map_err(advise_on_write)?;
             ensure!(
                 !applied.written.is_empty(),
                 "cannot set {}: the node keeps it read-only",
@@ -121,7 +122,7 @@ fn parse(field: &Field, text: &str, names: &Names, args: ForceArgs) -> anyhow::R
 fn explain(field: &Field, error: &ValueError, can_force: bool) -> anyhow::Error {
     let mut text = error.to_string();
     if *error == ValueError::NotInMap {
-        let choices = field.map().iter().map(|choice| describe(field, Some(choice.value())));
+        let choices = field.map().iter().map(|choice| describe_value(field, Some(choice.value())));
         text = format!("{text}: {}", choices.collect::<Vec<_>>().join(", "));
     }
     anyhow!("{text}{}", if can_force { "; --force writes it all the same" } else { "" })

@@ -61,11 +61,10 @@ impl Args {
         let read = self.client.run(async |client| {
             let remote = Remote::find(client, node, self.transport).await?;
             let cdi = remote.describe(self.cache).await?;
-            let image = remote.read(cdi.cdi(), &self.choose(&cdi)?).await?;
-            Ok((cdi, image))
+            remote.read(&cdi, &self.choose(&cdi)?).await
         });
-        let (cdi, image) = read.await?;
-        let unread = self.print(&cdi, |field| image.value(field))?;
+        let held = read.await?;
+        let unread = self.print(held.description(), |field| held.value(field))?;
         ensure!(unread == 0, "the node did not give {unread} of the settings in its CDI");
         Ok(())
     }

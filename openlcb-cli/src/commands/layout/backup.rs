@@ -6,8 +6,8 @@ use anyhow::ensure;
 use openlcb_layout::{Error, Folder};
 
 use super::{SurveyArgs, failure};
-use crate::files;
 use crate::log::warn_of_each;
+use crate::{files, names};
 
 /// Saves every node in a folder of plain text, which suits git
 ///
@@ -28,11 +28,11 @@ pub(super) struct Args {
 pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let folder = Folder::create(&args.folder)?.partial(args.partial);
     let before = folder.list()?;
-    super::warn_of_names(&before, &args.folder);
+    names::warn_of_problems(before.names());
     let layout = args.survey.read(&before).await?;
     let saved = folder.save(&layout)?;
     warn_of_each(layout.nodes().filter_map(|node| match node.fault() {
-        Some(error @ Error::Unread(..)) if args.partial => Some(failure(node, error)),
+        Some(error @ Error::Unread { .. }) if args.partial => Some(failure(node, error)),
         _ => None,
     }));
     let mut models = std::collections::BTreeSet::new();
@@ -48,13 +48,10 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     warn_of_each(saved.failures.iter().map(|(node, error)| {
         let advice = match error {
             Error::Absent => {
-                let path = folder.settings_path(node.id());
-                format!(
-                    "; if it is gone for good, delete {}",
-                    files::name(path.parent().unwrap_or(&path))
-                )
+                let path = files::name(&folder.node_path(node.id()));
+                format!("; if it is gone for good, delete {path}")
             }
-            Error::Unread(..) => "; --partial saves the rest".into(),
+            Error::Unread { .. } => "; --partial saves the rest".into(),
             _ => String::new(),
         };
         failure(node, error) + &advice

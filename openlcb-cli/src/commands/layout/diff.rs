@@ -32,9 +32,7 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     let compared = compared.await?;
     let (mut rows, mut warnings, mut failed, mut new) = (Vec::new(), Vec::new(), 0, 0);
     for it in &compared {
-        let saved = ids.first().filter(|_| args.choice.onto.is_some());
-        let file = files::name(&folder.settings_path(saved.copied().unwrap_or(it.node.id())));
-        failed += usize::from(settings::report(&file, &it.problems).is_err());
+        failed += usize::from(settings::report(&files::name(&it.path), &it.problems).is_err());
         match &it.differences {
             Ok(differences) => {
                 rows.extend(differences.iter().map(|one| Change(&it.node, one.clone())))

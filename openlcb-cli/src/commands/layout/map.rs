@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 
 use anyhow::ensure;
-use openlcb_layout::{Connection, End};
+use openlcb_layout::{Connection, End, mermaid_flowchart};
 use openlcb_trace::Format;
 use openlcb_trace::text::event_meaning;
 use serde_json::json;
@@ -11,6 +11,7 @@ use serde_json::json;
 use super::{SourceArgs, failure};
 use crate::commands::decode::FormatArgs;
 use crate::log::warn_of_each;
+use crate::names;
 use crate::target::Target;
 use crate::text::{escape, write_json};
 
@@ -57,8 +58,8 @@ pub(super) async fn run(args: Args) -> anyhow::Result<()> {
     if unused > 0 {
         tracing::info!("events that are not in use: {unused}; --all shows them");
     }
-    if let Some(path) = args.source.from.as_ref().filter(|_| !args.source.names.is_given()) {
-        super::warn_of_names(&layout, path);
+    if !args.source.names.is_given() {
+        names::warn_of_problems(layout.names());
     }
     let faults: Vec<_> = layout.nodes().filter_map(|it| Some(failure(it, it.fault()?))).collect();
     let count = faults.len();
@@ -81,7 +82,7 @@ fn print<'a>(
                     "Mermaid draws at most {MOST_ARROWS} arrows; choose some with --node or --match"
                 );
             }
-            out.write_all(Connection::to_mermaid(&all).as_bytes())?;
+            out.write_all(mermaid_flowchart(&all).as_bytes())?;
         }
         _ => connections.try_for_each(|it| write_text(&mut out, &it))?,
     }

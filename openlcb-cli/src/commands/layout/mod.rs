@@ -6,7 +6,7 @@ mod diff;
 mod map;
 mod restore;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{bail, ensure};
 use indicatif::ProgressBar;
@@ -15,12 +15,11 @@ use openlcb_node::NodeId;
 
 use crate::advice::diagnose;
 use crate::listing::Row;
-use crate::log::warn_of_each;
-use crate::names::NamesArgs;
+use crate::names::{self, NamesArgs};
+use crate::progress;
 use crate::remote::CacheArgs;
 use crate::target::Target;
 use crate::tool::{ClientArgs, Tool};
-use crate::{files, progress};
 
 const EXAMPLES: &str = "Examples:
   olcb layout map --sim
@@ -105,12 +104,11 @@ struct SourceArgs {
 
 impl SourceArgs {
     async fn load(&self) -> anyhow::Result<Layout> {
-        let names = self.names.load()?;
-        let layout = match &self.from {
-            Some(path) => Folder::open(path)?.load()?,
-            None => self.survey.read(&Layout::default()).await?,
-        };
-        Ok(if self.names.is_given() { layout.with_names(names) } else { layout })
+        let known = self.names.with_backup(self.from.as_deref())?;
+        if self.from.is_some() {
+            return Ok(known);
+        }
+        Ok(self.survey.read(&known).await?.with_names(known.names().clone()))
     }
 }
 
@@ -132,7 +130,7 @@ impl ChoiceArgs {
     fn open(&self) -> anyhow::Result<(Folder, Vec<NodeId>)> {
         let folder = Folder::open(&self.folder)?;
         let saved = folder.list()?;
-        warn_of_names(&saved, &self.folder);
+        names::warn_of_problems(saved.names());
         let mut ids =
             self.node.iter().map(|it| it.find_in(&saved)).collect::<Result<Vec<_>, _>>()?;
         ids.sort();
@@ -157,13 +155,8 @@ impl ChoiceArgs {
     }
 }
 
-fn warn_of_names(layout: &Layout, folder: &Path) {
-    let file = files::name(&folder.join("names.csv"));
-    warn_of_each(layout.names().problems().iter().map(|problem| format!("{file}: {problem}")));
-}
-
 fn failure(node: &Node, error: &Error) -> String {
-    format!("{node}: {}", error.with_causes())
+    format!("{node}: {}", error.full_message())
 }
 
 /// A difference, with whose it is.

@@ -1,10 +1,11 @@
 //! `olcb layout restore`: writes a backup to every node.
 
 use anyhow::ensure;
-use openlcb_layout::{Error, Folder, Planned, Restore};
+use openlcb_layout::{Folder, Planned, Restore};
 use openlcb_node::NodeId;
 
 use super::{Change, ChoiceArgs, SurveyArgs, failure};
+use crate::advice::{advise_on_remark, advise_on_write};
 use crate::commands::config::ForceArgs;
 use crate::listing::ListArgs;
 use crate::log::warn_of_each;
@@ -54,7 +55,7 @@ async fn restore(
     let (survey, bar) = args.survey.survey(client);
     let restore = Restore::new(survey, folder.clone()).forced(args.force.force);
     let planned = args.choice.choose(restore, ids, client).await?.plan().await?;
-    bar.suspend(|| review(args, folder, &planned))?;
+    bar.suspend(|| review(args, &planned))?;
 
     let plans: Vec<_> = planned
         .iter()
@@ -65,17 +66,16 @@ async fn restore(
     bar.set_message("writing");
     bar.set_length(plans.len() as u64);
     for (node, plan) in plans {
-        let (mut remarks, mut has_failed) =
-            (plan.remarks().to_vec(), plan.unread() > 0 && !args.partial);
+        let mut remarks: Vec<_> = plan.remarks().iter().map(advise_on_remark).collect();
+        let mut has_failed = plan.unread_count() > 0 && !args.partial;
         if args.dry_run {
             rows.extend(plan.changes().map(|it| Change(node, it.clone())));
         } else {
             let applied = client.apply(plan).await;
             rows.extend(applied.written.into_iter().map(|it| Change(node, it)));
             has_failed |= applied.result.is_err();
-            remarks.extend(
-                applied.remarks.into_iter().chain(applied.result.err().map(|it| it.with_causes())),
-            );
+            remarks.extend(applied.remarks.iter().map(advise_on_remark));
+            remarks.extend(applied.result.err().map(|it| format!("{:#}", advise_on_write(it))));
         }
         bar.suspend(|| warn_of_each(remarks.iter().map(|remark| format!("{node}: {remark}"))));
         bar.inc(1);
@@ -93,29 +93,14 @@ async fn restore(
 }
 
 /// Names what is wrong, and fails if that may mean the wrong backup or a damaged one.
-fn review(args: &Args, folder: &Folder, planned: &[Planned]) -> anyhow::Result<()> {
-    let (mut faults, mut would_force_help) = (0, false);
+fn review(args: &Args, planned: &[Planned]) -> anyhow::Result<()> {
     for it in planned {
-        faults += usize::from(match &it.plan {
-            Ok(None) => false,
-            Ok(Some(plan)) => {
-                would_force_help |= plan.would_force_help();
-                settings::report(&files::name(&folder.settings_path(it.saved)), plan.problems())
-                    .is_err()
-            }
-            Err(error) => {
-                would_force_help |= matches!(error, Error::UnknownSchema(..));
-                matches!(
-                    error,
-                    Error::OtherModel(..)
-                        | Error::Backup(_)
-                        | Error::File { .. }
-                        | Error::Format(..)
-                        | Error::UnknownSchema(..)
-                )
-            }
-        });
+        if let Ok(Some(plan)) = &it.plan {
+            _ = settings::report(&files::name(&it.path), plan.problems());
+        }
     }
+    let faults = planned.iter().filter(|it| it.is_misfit()).count();
+    let would_force_help = planned.iter().any(Planned::would_force_help);
     warn_of_each(planned.iter().filter_map(|it| Some(failure(&it.node, it.plan.as_ref().err()?))));
     let force = if would_force_help { ", give --force to write what a CDI forbids" } else { "" };
     ensure!(
