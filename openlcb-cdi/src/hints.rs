@@ -4,7 +4,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 /// The control that the maker suggests for an integer (CDI 5.1.4.2).
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Hint {
     /// A slider between the limits.
@@ -20,7 +20,7 @@ pub enum Hint {
 }
 
 /// The button of an [action](crate::Kind::Action) (CDI 5.1.4.6).
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Button {
     pub(crate) text: String,
     pub(crate) question: String,
@@ -28,7 +28,7 @@ pub struct Button {
 }
 
 /// Where the maker says more. The address may be any text: check it before following it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Link {
     pub(crate) address: String,
     pub(crate) text: String,

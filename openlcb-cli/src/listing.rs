@@ -45,11 +45,20 @@ pub(crate) trait Row<const N: usize> {
 
 impl ListArgs {
     pub(crate) fn print<const N: usize, R: Row<N>>(self, rows: &[R]) -> io::Result<()> {
+        self.print_with(rows, &[])
+    }
+
+    /// As [`print`](Self::print), with `more` keys as the last columns in CSV.
+    pub(crate) fn print_with<const N: usize, R: Row<N>>(
+        self,
+        rows: &[R],
+        more: &[&str],
+    ) -> io::Result<()> {
         let mut out = BufWriter::new(io::stdout().lock());
         if self.json || self.format == Format::Json {
             rows.iter().try_for_each(|row| write_json(&mut out, &row.object()))?;
         } else if self.csv || self.format == Format::Csv {
-            out.write_all(&to_csv(rows)?)?;
+            out.write_all(&to_csv(rows, &[R::CSV_KEYS, more].concat())?)?;
         } else if !rows.is_empty() {
             let mut table = Table::new(R::HEADINGS);
             rows.iter().for_each(|row| table.push(row.cells()));
@@ -59,13 +68,13 @@ impl ListArgs {
     }
 }
 
-fn to_csv<const N: usize, R: Row<N>>(rows: &[R]) -> io::Result<Vec<u8>> {
+fn to_csv<const N: usize, R: Row<N>>(rows: &[R], keys: &[&str]) -> io::Result<Vec<u8>> {
     // Where lists are separated by semicolons, one in an unquoted cell would start another cell.
     let mut csv =
         csv::WriterBuilder::new().quote_style(csv::QuoteStyle::NonNumeric).from_writer(Vec::new());
-    csv.write_record(R::CSV_KEYS)?;
+    csv.write_record(keys)?;
     for object in rows.iter().map(R::object) {
-        csv.write_record(R::CSV_KEYS.iter().map(|key| match object.get(key) {
+        csv.write_record(keys.iter().map(|key| match object.get(key) {
             None | Some(Value::Null) => String::new(),
             Some(Value::String(text)) => defuse(text),
             Some(Value::Array(words)) => {

@@ -1,26 +1,26 @@
-//! A command that joins the network, asks something and leaves.
+//! A command that joins the network as a client, and leaves it in good order.
 
 use std::cell::RefCell;
 use std::ops::Deref;
+use std::pin::{Pin, pin};
 use std::time::Duration;
 
 use anyhow::{Context, bail};
 use openlcb_layout::{Applied, Plan};
 use openlcb_net::{Client, ClientBuilder, Error, NodeSummary, RemoteMemory, Runner};
 use openlcb_node::NodeId;
-use openlcb_snip::Info;
+use openlcb_snip::{Field, Info};
 
 use crate::advice::{advise, diagnose};
 use crate::identity::Identity;
-use crate::link::{IdArgs, LinkArgs};
+use crate::link::{IdArgs, LinkArgs, despite_outages};
+use crate::resident::announce;
 use crate::sim::Layout;
 use crate::stop::stop_signal;
 use crate::{UsageError, sim};
 
 const NOT_JOINED: &str =
     "cannot join the network; check the kind of link, and that the other end admits us";
-/// How soon a node must answer (Message Network 3.7).
-const ANSWER_TIME: Duration = Duration::from_millis(750);
 /// How long a command that was interrupted waits for a node to take Update Complete.
 const LAST_WORD_TIMEOUT: Duration = Duration::from_secs(3);
 
@@ -67,8 +67,7 @@ impl ClientArgs {
         work: impl AsyncFnOnce(&Tool) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
         let mut info = sim::info("olcb");
-        info.set(openlcb_snip::Field::UserName, name)
-            .map_err(|error| UsageError(error.to_string()))?;
+        info.set(Field::UserName, name).map_err(|error| UsageError(error.to_string()))?;
         self.run_on(self.link.runner().await?, info, work).await
     }
 
@@ -80,16 +79,54 @@ impl ClientArgs {
         self.run_on(self.link.lasting_runner().await?, sim::info("olcb"), work).await
     }
 
+    /// Stays on the network as the node `olcb ROLE`, on a link that is opened again when it fails. `work`
+    /// must end at `stop`, which is no failure.
+    pub(crate) async fn reside<S: Future<Output = ()>>(
+        &self,
+        role: &str,
+        stop: S,
+        work: impl AsyncFnOnce(&Client, Pin<&mut S>) -> anyhow::Result<()>,
+    ) -> anyhow::Result<()> {
+        let (name, mut stop) = (format!("olcb {role}"), pin!(stop));
+        let mut info = sim::info(&name);
+        info.set(Field::UserName, &name)?;
+        let (runner, layout) = self.link.lasting_runner().await?;
+        let (builder, mut identity) = self.prepare(role, info, layout.as_ref());
+        let builder = builder.id(self.id.get()).usual_id(identity.id()).resident();
+        let join_and_work = async {
+            let joined = tokio::select! {
+                joined = despite_outages(&runner, || builder.clone().join(&runner)) => joined,
+                () = &mut stop => return Ok(()),
+            };
+            let client = joined.context("cannot join the network")?;
+            self.id.get().is_none().then(|| identity.keep(client.id()));
+            announce(client.id());
+            work(&client, stop).await
+        };
+        let result = join_and_work.await;
+        runner.shutdown().await;
+        result.map_err(|error| advise(error, runner.traffic()))
+    }
+
+    /// No ID is kept for the built-in layout.
+    fn prepare(
+        &self,
+        role: &str,
+        info: Info,
+        layout: Option<&Layout>,
+    ) -> (ClientBuilder, Identity) {
+        let identity = if layout.is_some() { Identity::default() } else { Identity::take(role) };
+        let builder = Client::builder().info(info);
+        (self.timeout.into_iter().fold(builder, ClientBuilder::timeout), identity)
+    }
+
     async fn run_on<T>(
         &self,
         (runner, layout): (Runner, Option<Layout>),
         info: Info,
         work: impl AsyncFnOnce(&Tool) -> anyhow::Result<T>,
     ) -> anyhow::Result<T> {
-        let mut identity =
-            if layout.is_some() { Identity::default() } else { Identity::take("tool") };
-        let builder =
-            self.timeout.into_iter().fold(Client::builder().info(info), ClientBuilder::timeout);
+        let (builder, mut identity) = self.prepare("tool", info, layout.as_ref());
         let (stop, mut joined) = (stop_signal()?, None);
         let join_and_work = async {
             let client = self.join(builder, &runner, &mut identity).await?;
@@ -128,14 +165,7 @@ impl ClientArgs {
         identity.keep(client.id());
         let Some(id) = self.id.get() else { return Ok(client) };
         // It is asked for under another ID, because to claim it silences a board that has it.
-        let found = tokio::time::timeout(ANSWER_TIME, async {
-            match client.locate(id).await? {
-                // A native link needs no look-up, so only an answer shows that the node is there.
-                peer if peer.alias().is_none() => client.protocols(id).await.map(drop),
-                _ => Ok(()),
-            }
-        });
-        let is_taken = matches!(found.await, Ok(Ok(())));
+        let is_taken = client.is_taken(id).await;
         runner.remove(client.id())?;
         if is_taken {
             bail!(

@@ -99,7 +99,7 @@ fn numbers(first: Event, last: Event) -> Result<u16, String> {
 /// Nothing marks a detector's events, and most Event IDs can be read as one. But a detector produces
 /// all 65,536 events of its ID, which few other nodes do. So what this says holds only *if* that
 /// producer is a detector. It keeps the first 4,096 IDs.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct PossibleDetectors(BTreeSet<NodeId>);
 
 impl PossibleDetectors {

@@ -3,7 +3,7 @@
 //! ```
 //! use openlcb_trace::{Format, Printer, Scanner};
 //!
-//! let mut scanner = Scanner::default();
+//! let mut scanner = Scanner::new();
 //! scanner.push(b"(1768158245.103000) can0 19170123#020157000002\n");
 //! scanner.end();
 //!

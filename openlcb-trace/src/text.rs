@@ -1,6 +1,8 @@
 //! Values as explanations write them, for programs that show the same values elsewhere. Text from
 //! a node or a file stays text.
 
+// The hidden functions are for `olcb` alone, whose lists spell values as its explanations do.
+
 use std::borrow::Cow;
 use std::fmt::Write;
 
@@ -11,6 +13,7 @@ pub use crate::dcc::PossibleDetectors;
 pub use crate::meaning::event_meaning;
 
 /// Whether `c` could move the cursor, break the line, or reorder what stands around it.
+#[doc(hidden)]
 pub fn is_unsafe(c: char) -> bool {
     c.is_control()
         || matches!(c, '\u{61C}' | '\u{200E}' | '\u{200F}' | '\u{2028}'..='\u{202E}')
@@ -78,6 +81,7 @@ pub(crate) fn push_digits(out: &mut String, value: u32, digits: u32) {
 
 /// Appends `bytes` in upper-case hex, with `separator` between them.
 #[inline]
+#[doc(hidden)]
 pub fn push_hex(out: &mut String, bytes: &[u8], separator: Option<char>) {
     for (index, &byte) in bytes.iter().enumerate() {
         if let Some(separator) = separator.filter(|_| index > 0) {
@@ -89,6 +93,7 @@ pub fn push_hex(out: &mut String, bytes: &[u8], separator: Option<char>) {
 
 /// The flags' names in lower case, then each flag without a name in hex. That is as wide as the
 /// standard's three bytes, or as the bytes up to the flag.
+#[doc(hidden)]
 pub fn protocol_names(protocols: Protocols) -> Vec<String> {
     let mut named = protocols.iter_names();
     let mut names: Vec<_> = named.by_ref().map(|(name, _)| name.to_ascii_lowercase()).collect();
@@ -101,6 +106,7 @@ pub fn protocol_names(protocols: Protocols) -> Vec<String> {
 }
 
 /// `valid`, `invalid` or `unknown`.
+#[doc(hidden)]
 pub const fn validity_name(validity: Validity) -> &'static str {
     match validity {
         Validity::Valid => "valid",

@@ -1,14 +1,14 @@
 //! A layout in a browser: its nodes, their settings, the connections and the traffic.
 //!
 //! ```no_run
-//! use openlcb_layout::{CdiCache, Names};
+//! use openlcb_layout::Names;
 //! use openlcb_net::Client;
 //! use openlcb_web::Web;
 //!
 //! # async fn example() -> Result<(), Box<dyn std::error::Error>> {
 //! let client = Client::connect("localhost").await?;
-//! let listener = tokio::net::TcpListener::bind("127.0.0.1:8021").await?;
-//! let web = Web::live(listener, &client, CdiCache::default(), Names::default())?;
+//! let listener = std::net::TcpListener::bind("127.0.0.1:8021")?;
+//! let web = Web::live(listener, &client)?.with_names(Names::load("names.csv")?);
 //! println!("{}", web.url());
 //! Ok(web.serve(std::future::pending()).await?)
 //! # }
@@ -27,42 +27,52 @@ mod pages;
 mod routes;
 mod site;
 
+use std::net::TcpListener;
 use std::sync::Arc;
 use std::{fmt, io};
 
 use axum::serve::ListenerExt;
 use openlcb_layout::{CdiCache, Layout, Names};
 use openlcb_net::Client;
-use tokio::net::TcpListener;
 
 use self::guard::Guard;
 use self::site::Site;
 
 /// The pages, ready to be served.
+#[must_use]
 pub struct Web {
     listener: TcpListener,
     guard: Guard,
-    site: Arc<Site>,
+    /// A backup has none.
+    client: Option<Client>,
+    cache: CdiCache,
+    layout: Layout,
 }
 
 impl Web {
     /// The pages of the network that `client` is on. It will read every node.
-    pub fn live(
-        listener: TcpListener,
-        client: &Client,
-        cache: CdiCache,
-        names: Names,
-    ) -> io::Result<Self> {
-        Self::new(listener, Site::live(client.clone(), cache, names))
+    pub fn live(listener: TcpListener, client: &Client) -> io::Result<Self> {
+        Self::new(listener, Some(client.clone()), Layout::default())
     }
 
     /// The pages of a backup, which change nothing.
     pub fn read_only(listener: TcpListener, layout: Layout) -> io::Result<Self> {
-        Self::new(listener, Site::read_only(layout))
+        Self::new(listener, None, layout)
     }
 
-    fn new(listener: TcpListener, site: Site) -> io::Result<Self> {
-        Ok(Self { guard: Guard::new(listener.local_addr()?)?, listener, site: Arc::new(site) })
+    fn new(listener: TcpListener, client: Option<Client>, layout: Layout) -> io::Result<Self> {
+        let guard = Guard::new(listener.local_addr()?)?;
+        Ok(Self { listener, guard, client, cache: CdiCache::default(), layout })
+    }
+
+    /// Has it use and fill `cache`, in place of one in memory.
+    pub fn with_cache(self, cache: CdiCache) -> Self {
+        Self { cache, ..self }
+    }
+
+    /// Replaces the names of events.
+    pub fn with_names(self, names: Names) -> Self {
+        Self { layout: self.layout.with_names(names), ..self }
     }
 
     /// What to open in a browser, with the token if one is needed.
@@ -73,7 +83,10 @@ impl Web {
     /// Serves until `stop`, or until the client's link has ended for good. Nodes whose settings are being
     /// written are then told Update Complete.
     pub async fn serve(self, stop: impl Future<Output = ()>) -> io::Result<()> {
-        let Self { listener, guard, site } = self;
+        let Self { listener, guard, client, cache, layout } = self;
+        listener.set_nonblocking(true)?;
+        let listener = tokio::net::TcpListener::from_std(listener)?;
+        let site = Arc::new(Site::new(client, cache, layout));
         let listener = listener.tap_io(|stream| _ = stream.set_nodelay(true));
         let result = tokio::select! {
             result = axum::serve(listener, routes::router(Arc::clone(&site), guard)).into_future() => result,

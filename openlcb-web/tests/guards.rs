@@ -1,13 +1,13 @@
 //! What the server refuses, and that no browser holds up another.
 #![cfg(test)]
 
-use std::net::SocketAddr;
+use std::net::{SocketAddr, TcpListener};
 
-use openlcb_layout::{CdiCache, Layout, Names};
+use openlcb_layout::Layout;
 use openlcb_net::{Client, Hub};
 use openlcb_web::Web;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
-use tokio::net::{TcpListener, TcpSocket, TcpStream};
+use tokio::net::{TcpSocket, TcpStream};
 
 const NODE: &str = "/node/02.01.0D.77.00.01";
 const HOST: &str = "Host: localhost";
@@ -26,7 +26,7 @@ impl Server {
         let hub = Hub::new();
         let bus = hub.listen("127.0.0.1:0").await.unwrap();
         let client = Client::connect(&bus.to_string()).await.unwrap();
-        let web = |listener| Web::live(listener, &client, CdiCache::default(), Names::default());
+        let web = |listener| Web::live(listener, &client);
         Self { hub: Some((hub, bus)), ..Self::start(web) }
     }
 
@@ -35,7 +35,8 @@ impl Server {
         socket.set_send_buffer_size(SOCKET_BUFFER).unwrap();
         socket.bind("127.0.0.1:0".parse().unwrap()).unwrap();
         let address = socket.local_addr().unwrap();
-        tokio::spawn(web(socket.listen(128).unwrap()).unwrap().serve(std::future::pending()));
+        let listener = socket.listen(128).unwrap().into_std().unwrap();
+        tokio::spawn(web(listener).unwrap().serve(std::future::pending()));
         Self { address, hub: None }
     }
 

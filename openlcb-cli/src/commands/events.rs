@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use openlcb_layout::Names;
 use openlcb_net::Identified;
 use openlcb_node::event::{Role, well_known};
 use openlcb_snip::Field;
@@ -18,6 +19,8 @@ use crate::tool::{ClientArgs, Tool};
 const EXAMPLES: &str = "Examples:
   olcb events --sim
   olcb events \"Yard throat\" --sim --csv > events.csv";
+
+const EVENT_NAME: &str = "event_name";
 
 /// Lists who produces and consumes which events
 #[derive(Debug, clap::Args)]
@@ -37,26 +40,25 @@ struct Entry {
     answer: Identified,
     user_name: Option<String>,
     if_detector: Option<String>,
+    /// It is there only with `--names`, and then even for an event that has none.
+    event_name: Option<Option<String>>,
 }
 
-/// An entry with the name of its event.
-struct Named<'a>(Option<&'a str>, Entry);
-
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
-    let names = args.names.load()?;
-    let entries = args.client.run(async |client| survey(client, args.node.as_ref()).await).await?;
+    let names = Some(args.names.load()?).filter(|_| args.names.is_given());
+    let survey = async |client: &Tool| survey(client, args.node.as_ref(), names.as_ref()).await;
+    let entries = args.client.run(survey).await?;
     if entries.is_empty() {
         tracing::info!("no producer or consumer answered");
     }
-    if !args.names.is_given() {
-        return Ok(args.list.print(&entries)?);
-    }
-    let name = |entry: &Entry| names.get(entry.answer.events.first()).filter(|_| !entry.is_range());
-    let rows: Vec<_> = entries.into_iter().map(|entry| Named(name(&entry), entry)).collect();
-    Ok(args.list.print(&rows)?)
+    Ok(args.list.print_with(&entries, if names.is_some() { &[EVENT_NAME] } else { &[] })?)
 }
 
-async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entry>> {
+async fn survey(
+    client: &Tool,
+    node: Option<&Target>,
+    events: Option<&Names>,
+) -> anyhow::Result<Vec<Entry>> {
     let (answers, names) = if let Some(node) = node {
         let id = node.resolve(client).await?;
         let answers = client.identify_events(Some(id)).await?;
@@ -84,6 +86,9 @@ async fn survey(client: &Tool, node: Option<&Target>) -> anyhow::Result<Vec<Entr
         answer,
         user_name: name(answer),
         if_detector: detectors.meaning(answer.events),
+        event_name: events.map(|names| {
+            names.get(answer.events.first()).filter(|_| answer.events.bits() == 0).map(String::from)
+        }),
     };
     Ok(answers.into_iter().map(entry).collect())
 }
@@ -125,6 +130,7 @@ impl Row<6> for Entry {
 
     fn cells(&self) -> [String; 6] {
         let node = self.answer.node_id.map(|id| id.to_string());
+        let name = self.event_name.clone().flatten();
         let if_detector = || Some(format!("if a DCC detector: {}", self.if_detector.as_ref()?));
         [
             self.answer.events.to_string(),
@@ -132,7 +138,7 @@ impl Row<6> for Entry {
             validity_name(self.answer.validity).into(),
             node.or_else(|| Some(format!("(alias {})", self.alias()?))).unwrap_or_default(),
             self.user_name.clone().unwrap_or_default(),
-            self.meaning().or_else(if_detector).unwrap_or_default(),
+            name.or_else(|| self.meaning()).or_else(if_detector).unwrap_or_default(),
         ]
     }
 
@@ -150,32 +156,9 @@ impl Row<6> for Entry {
         if let (Some(keys), Some(meaning)) = (object.as_object_mut(), &self.if_detector) {
             keys.insert("if_detector".into(), meaning.as_str().into());
         }
-        object
-    }
-}
-
-impl Row<6> for Named<'_> {
-    const HEADINGS: [&'static str; 6] = Entry::HEADINGS;
-    const CSV_KEYS: &'static [&'static str] = &[
-        "event_id",
-        "last_event_id",
-        "role",
-        "validity",
-        "node_id",
-        "alias",
-        "user_name",
-        "well_known",
-        "event_name",
-    ];
-
-    fn cells(&self) -> [String; 6] {
-        let [event, role, validity, node, name, meaning] = self.1.cells();
-        [event, role, validity, node, name, self.0.map_or(meaning, String::from)]
-    }
-
-    fn object(&self) -> serde_json::Value {
-        let mut object = self.1.object();
-        object.as_object_mut().map(|keys| keys.insert("event_name".into(), self.0.into()));
+        if let (Some(keys), Some(name)) = (object.as_object_mut(), &self.event_name) {
+            keys.insert(EVENT_NAME.into(), name.as_deref().into());
+        }
         object
     }
 }

@@ -1,25 +1,16 @@
 //! `olcb web`: serves the layout to browsers.
 
 use std::io::{self, Write};
-use std::net::{IpAddr, SocketAddr};
+use std::net::{IpAddr, SocketAddr, TcpListener};
 use std::path::PathBuf;
-use std::pin::pin;
 
 use anyhow::Context;
-use openlcb_layout::Folder;
-use openlcb_net::Client;
-use openlcb_snip::Field;
 use openlcb_web::Web;
-use tokio::net::TcpListener;
 
-use crate::advice::advise;
-use crate::identity::Identity;
-use crate::link::despite_outages;
 use crate::names::NamesArgs;
 use crate::remote::CacheArgs;
 use crate::stop::stop_signal;
 use crate::tool::ClientArgs;
-use crate::{resident, sim};
 
 const PORT: u16 = 8021;
 
@@ -50,39 +41,21 @@ pub(crate) struct Args {
 }
 
 pub(crate) async fn run(args: Args) -> anyhow::Result<()> {
-    let (mut stop, names) = (pin!(stop_signal()?), args.names.load()?);
-    let listener = TcpListener::bind(args.listen).await.with_context(|| {
+    let (stop, layout) = (stop_signal()?, args.names.with_backup(args.from.as_deref())?);
+    let listener = TcpListener::bind(args.listen).with_context(|| {
         format!(
             "cannot serve on {}; if another olcb web is running, give --listen another port",
             args.listen
         )
     })?;
-    if let Some(path) = &args.from {
-        let layout = Folder::open(path)?.load()?;
-        let layout = if args.names.is_given() { layout.with_names(names) } else { layout };
+    if args.from.is_some() {
         return serve(Web::read_only(listener, layout)?, stop).await;
     }
-    let (link, id) = args.client.link_and_id();
-    let (runner, simulated) = link.lasting_runner().await?;
-    let mut identity =
-        if simulated.is_some() { Identity::default() } else { Identity::take("web") };
-    let mut info = sim::info("olcb web");
-    info.set(Field::UserName, "olcb web")?;
-    let builder = Client::builder().info(info).id(id).usual_id(identity.id()).resident();
-    let builder =
-        args.client.timeout().into_iter().fold(builder, |it, timeout| it.timeout(timeout));
-    let work = async {
-        let client = tokio::select! {
-            joined = despite_outages(&runner, || builder.clone().join(&runner)) => joined.context("cannot join the network")?,
-            () = &mut stop => return Ok(()),
-        };
-        id.is_none().then(|| identity.keep(client.id()));
-        resident::announce(client.id());
-        serve(Web::live(listener, &client, args.cache.cache(), names)?, stop).await
-    };
-    let result = work.await;
-    runner.shutdown().await;
-    result.map_err(|error| advise(error, runner.traffic()))
+    let served = args.client.reside("web", stop, async |client, stop| {
+        let web = Web::live(listener, client)?.with_cache(args.cache.cache());
+        serve(web.with_names(layout.names().clone()), stop).await
+    });
+    served.await
 }
 
 async fn serve(web: Web, stop: impl Future<Output = ()>) -> anyhow::Result<()> {

@@ -35,7 +35,7 @@ pub struct RemoteNode {
 }
 
 /// How far a call on a [`RemoteNode`] has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step {
     /// The download of the CDI begins, whose length is not known.

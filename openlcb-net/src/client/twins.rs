@@ -1,11 +1,15 @@
 //! Noticing that two nodes have one ID (Message Network 3.5.4).
 
 use std::collections::{BTreeSet, HashMap};
+use std::time::Duration;
 
 use openlcb_node::message::Basic;
 use openlcb_node::{Context, EventId, Handling, Message, Mti, NodeId, Peer, Service};
 
 use super::{Client, MOST_NODES};
+
+/// How soon a node must answer (Message Network 3.7).
+const ANSWER_TIME: Duration = Duration::from_millis(750);
 
 #[derive(Debug, Default)]
 pub(super) struct Twins {
@@ -17,6 +21,19 @@ pub(super) struct Twins {
 }
 
 impl Client {
+    /// Whether a node is known to have `id`, or answers to it in the 750 ms that the standard allows. Ask
+    /// before giving that ID to a node of your own, since to claim it silences a board that has it.
+    pub async fn is_taken(&self, id: NodeId) -> bool {
+        let found = tokio::time::timeout(ANSWER_TIME, async {
+            match self.locate(id).await? {
+                // A native link needs no look-up, so only an answer shows that the node is there.
+                peer if peer.alias().is_none() => self.protocols(id).await.map(drop),
+                _ => Ok(()),
+            }
+        });
+        matches!(found.await, Ok(Ok(())))
+    }
+
     /// Whether two nodes have answered to `id`, or its node has said that it has a twin.
     ///
     /// A [discovery](Self::discover) brings that out, unless one of them has fallen silent. It is

@@ -28,7 +28,7 @@ const TRIES: usize = 3;
 
 /// How far an [upgrade](Client::upgrade) has come. If it fails or is dropped, the last step says what
 /// state the node is in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum UpgradeStep {
     /// The node is being sent to its bootloader.
@@ -54,7 +54,7 @@ pub struct Upgraded {
 }
 
 /// What became of a node that has taken a whole firmware.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum UpgradeOutcome {
     /// It has restarted, and is at work.

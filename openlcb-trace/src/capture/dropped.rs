@@ -22,7 +22,7 @@ pub(super) enum Place {
 }
 
 /// What was [`Dropped`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum DropKind {
     /// A frame that is damaged, or beyond a limit.

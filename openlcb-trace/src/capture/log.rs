@@ -20,7 +20,7 @@ use crate::text::push_hex;
 /// assert_eq!(log, b"(1768158245.103000) any 19828123#0AAA\n");
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
-pub fn write_log(out: &mut impl Write, frame: &Frame, time: SystemTime) -> io::Result<()> {
+pub fn write_log(mut out: impl Write, frame: &Frame, time: SystemTime) -> io::Result<()> {
     let time = time.duration_since(SystemTime::UNIX_EPOCH).unwrap_or_default();
     let (id, digits) = match frame.id() {
         CanId::Standard(id) => (id.into(), 3),

@@ -45,6 +45,11 @@ enum Reader {
 }
 
 impl Scanner {
+    /// One that has had no input.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
     /// Takes the next piece of the input.
     pub fn push(&mut self, bytes: &[u8]) {
         if !self.is_over() {

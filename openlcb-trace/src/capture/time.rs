@@ -16,10 +16,10 @@ const EPOCH_DAYS: u64 = 719_468;
 const DAYS_IN_400_YEARS: u64 = 146_097;
 
 /// As much as a capture says about a moment. It prints as ISO 8601, or as seconds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Time(pub(super) Micros);
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Micros {
     /// Since 1970.
     Utc(u64),

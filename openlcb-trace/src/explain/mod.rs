@@ -23,7 +23,7 @@ use buses::Buses;
 use output::{Bus, Output};
 
 /// How a [`Printer`] writes messages.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Format {
     /// One line a message, for people. Its layout may change.

@@ -67,22 +67,12 @@ pub(crate) struct Status {
 }
 
 impl Site {
-    pub(crate) fn live(client: Client, cache: CdiCache, names: Names) -> Self {
-        Self { client: Some(client), cache, ..Self::new(Layout::default().with_names(names)) }
-    }
-
-    pub(crate) fn read_only(layout: Layout) -> Self {
-        let site = Self::new(layout);
-        site.status.send_modify(|status| status.is_listed = true);
-        site
-    }
-
-    fn new(layout: Layout) -> Self {
+    pub(crate) fn new(client: Option<Client>, cache: CdiCache, layout: Layout) -> Self {
         Self {
-            client: None,
-            cache: CdiCache::default(),
+            status: watch::Sender::new(Status { is_listed: client.is_none(), ..Status::default() }),
+            client,
+            cache,
             names: layout.names().clone(),
-            status: watch::Sender::default(),
             roster: Mutex::new(layout.nodes().map(|node| (node.id(), Row::saved(node))).collect()),
             snapshot: Mutex::new(Arc::new(Snapshot::of(layout))),
             stale: Mutex::default(),
