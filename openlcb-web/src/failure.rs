@@ -2,7 +2,7 @@
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
-use openlcb_layout::Error;
+use openlcb_layout::{Error, Remark};
 use openlcb_net::Error as NetError;
 
 const LINK_DOWN: &str = "The link to the layout is down. Try again when it is back.";
@@ -45,13 +45,13 @@ impl From<Error> for Failure {
                 return Self::new(StatusCode::BAD_GATEWAY, LINK_DOWN);
             }
             Some(NetError::LinkDown(_)) => " Try again when it is back.",
-            Some(cause) if openlcb_layout::is_refusal(cause) => "",
+            Some(cause) if cause.is_memory_refusal() => "",
             Some(NetError::Browse(..) | NetError::Memory(..)) => {
                 " Check the node's power and cables, and try again."
             }
             _ => "",
         };
-        Self::new(StatusCode::BAD_GATEWAY, sentence(&error.with_causes()) + advice)
+        Self::new(StatusCode::BAD_GATEWAY, sentence(&error.full_message()) + advice)
     }
 }
 
@@ -65,6 +65,12 @@ impl IntoResponse for Failure {
     fn into_response(self) -> Response {
         (self.status, self.message).into_response()
     }
+}
+
+/// Each of `remarks`, with what the user can do.
+pub(crate) fn words(remarks: &[Remark]) -> Vec<String> {
+    let advice = |it: &Remark| if it.calls_for_restart() { "; it may need a restart" } else { "" };
+    remarks.iter().map(|remark| format!("{remark}{}", advice(remark))).collect()
 }
 
 /// A message of the libraries, with a capital and a full stop.

@@ -16,7 +16,7 @@ use openlcb_net::node::memory::{CDI, Location, MemoryError, Transport};
 use openlcb_net::{Client, Error as NetError, RemoteMemory};
 
 pub use self::plan::{Editor, Plan};
-pub use self::read::Reading;
+pub(crate) use self::read::Reading;
 pub use self::write::Applied;
 use crate::cache::Model;
 use crate::{CdiCache, Description, Error, MOST_ANSWERS};
@@ -35,7 +35,7 @@ pub struct RemoteNode {
 }
 
 /// How far a call on a [`RemoteNode`] has come.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step {
     /// The download of the CDI begins, whose length is not known.
@@ -148,17 +148,6 @@ impl fmt::Debug for RemoteNode {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("RemoteNode").field(&self.id).finish()
     }
-}
-
-/// Whether the node said no to a memory command, and would again.
-pub fn is_refusal(error: &NetError) -> bool {
-    matches!(
-        error,
-        NetError::Memory(
-            _,
-            MemoryError::Refused(_, code) | MemoryError::Datagram(DatagramError::Rejected(code))
-        ) if !code.is_temporary()
-    )
 }
 
 /// Whether `error` is about one item only. The node has answered, so others may fare better.

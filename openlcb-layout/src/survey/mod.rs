@@ -81,8 +81,8 @@ impl Survey {
     /// Reads the layout. It fails only if the link does: a node that fails has a [fault](crate::Node::fault).
     pub async fn run(&self) -> Result<Layout, Error> {
         let mut found = self.introduce_all().await?;
-        for id in self.client.take_duplicate_ids()? {
-            found.entry(id).and_modify(|it| it.node.fault = Some(Error::DuplicateId));
+        for twin in found.values_mut().filter(|it| self.client.has_duplicate(it.node.id)) {
+            twin.node.fault = Some(Error::DuplicateId);
         }
         let sound = || found.values().filter(|it| it.node.fault.is_none());
         // Not every board that has events has the flag.
@@ -175,9 +175,9 @@ async fn read(
         None => (places.acquire_many(share).await, remote.find_description().await?),
     };
     let fields: Vec<_> = description.settings().collect();
-    let reading = remote.read(description.cdi(), &fields).await?;
-    let fault = reading.check_whole().err();
-    let mut settings = Settings::new(description, reading.image);
+    let reading = remote.read_fields(description.cdi(), &fields).await?;
+    let fault = reading.fault();
+    let mut settings = reading.into_settings(description);
     settings.is_own_cdi = is_own_cdi;
     Ok((Some(settings), fault))
 }
