@@ -43,10 +43,13 @@ fn an_image_has_what_the_elf_loads_between_a_header_and_a_checksum() {
     assert_eq!(std::fs::read(&image).unwrap(), expected);
 
     fail(&["image", &elf, "-o", &elf], 1, "would replace");
+    let mut without_sections = program(&stamp(), 0x0800_1900);
+    without_sections[32..36].fill(0);
     for (content, cause) in [
         (vec![], "no ELF file"),
         (expected.clone(), "no ELF file"),
-        (program(&stamp(), 0x0800_1900)[..300].to_vec(), "damaged"),
+        (program(&stamp(), 0x0800_1900)[..300].to_vec(), "damaged or cut short"),
+        (without_sections, "stripped"),
         (program(&stamp(), 0x0800_1801), "overlap"),
         (program(&stamp(), 0x2000_0000), "not in one flash"),
         (program(&[0; 200], 0x0800_1900), "not upgradable"),
