@@ -39,7 +39,9 @@ impl<S: Services> Talk<S> {
     }
 
     fn rung(&mut self) -> Vec<String> {
-        std::iter::from_fn(|| self.consumer().alarms_mut().poll()).map(|it| it.to_string()).collect()
+        std::iter::from_fn(|| self.consumer().alarms_mut().poll())
+            .map(|it| it.to_string())
+            .collect()
     }
 }
 
