@@ -28,7 +28,7 @@ fn feed(link: &mut impl Station, frames: &[Frame], now: Instant) -> usize {
 }
 
 fn on_the_mix(criterion: &mut Criterion) {
-    let (frames, mut link) = (mix(1000), CanLink::new(node()));
+    let (frames, mut link) = (mix(1000), SoloLink::new(node()));
     let now = start(&mut link);
     let mut group = criterion.benchmark_group("node");
     group.throughput(Throughput::Elements(frames.len() as u64));

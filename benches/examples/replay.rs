@@ -8,10 +8,10 @@ use std::error::Error;
 use std::hint::black_box;
 use std::time::Instant;
 
-use openlcb_benches::{Consumed, ID, log_in, mix, node};
+use openlcb_benches::{Consumed, log_in, mix, node};
 use openlcb_node::can::gridconnect::{Decoder, MAX_LINE, encode_line};
 use openlcb_node::can::{Frame, Header};
-use openlcb_node::{CanLink, Events};
+use openlcb_node::{Events, SoloLink};
 
 fn sum(frame: &Frame) -> u64 {
     const EVEN: u64 = 0x00FF_00FF_00FF_00FF;
@@ -62,7 +62,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let (text, mut frames) = (std::fs::read(path)?, Vec::new());
     decode(&text, |frame| frames.push(frame));
     let mut buffer = vec![1; frames.len() * MAX_LINE];
-    let mut link = CanLink::new(node());
+    let mut link = SoloLink::new(node());
     let now = log_in(|now| {
         link.handle_timeout(now);
         link.poll_transmit(now)
@@ -94,8 +94,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         checksum = hash(buffer.get(..encoded).unwrap_or_default());
     }
     let consumed = link
-        .node(ID)
-        .and_then(|node| node.service::<Events<Consumed>>())
+        .node().service::<Events<Consumed>>()
         .map_or(0, |it| it.handler().0);
     println!(
         "frames={} seconds={seconds:.6} checksum={checksum} consumed={consumed}",

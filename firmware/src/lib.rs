@@ -3,8 +3,8 @@
 
 pub mod board;
 
-use openlcb_node::{CanLink, Fixed};
+use openlcb_node::SoloLink;
 
 /// A link for one node. It remembers 8 peers and assembles 3 messages at once, each as long as a
 /// datagram. A board that consumes events with a longer payload needs up to 264 bytes for each.
-pub type Link<S> = CanLink<S, Fixed<1>, 8, 3, 72>;
+pub type Link<S> = SoloLink<S, 8, 3, 72>;

@@ -65,53 +65,48 @@ impl<P: Port, F: NorFlash, C: Clock> Hardware<P, F, C> {
         // of a write that was not stored.
         loop {
             let mut rounds = Rounds::<_, E>::new(*id, const { &A::INFO });
-            let Some(keeper) = rounds.keeper() else { return };
+            let keeper = rounds.keeper();
             keeper.set_defaults();
             let loaded = apart(pin!(store.load(&mut keeper.board.image()))).await;
             rounds.start(app, loaded.err().or(failure), clock.now());
             let mut lends_flash = E::USES_FLASH;
             failure = loop {
                 if E::USES_FLASH && core::mem::take(&mut lends_flash) {
-                    let ((flash, settings), Some(base)) = (store.lend(), rounds.base()) else {
-                        return;
-                    };
+                    let ((flash, settings), base) = (store.lend(), rounds.base());
                     let used =
                         apart(pin!(extension.use_flash(base, flash, settings, clock.now()))).await;
-                    let (Some(must_reboot), Some(keeper)) = (used, rounds.keeper()) else { return };
-                    keeper.must_reboot |= must_reboot;
+                    let Some(must_reboot) = used else { return };
+                    rounds.keeper().must_reboot |= must_reboot;
                 }
                 let goes_on = poll_fn(|cx| {
                     _ = pump.as_mut().poll(cx);
                     let now = clock.now();
                     extension.preview(&trays);
-                    let mut next = rounds.round(app, &trays, now, cx.waker());
-                    if E::USES_FLASH {
-                        next = next
-                            .zip(rounds.base())
-                            .map(|(next, base)| extension.review(base, next, &trays, now));
-                    }
-                    match next {
-                        Some(Next::Again) => cx.waker().wake_by_ref(),
-                        Some(Next::Sleep(Some(at))) => {
+                    let next = rounds.round(app, &trays, now, cx.waker());
+                    match extension.review(rounds.base(), next, &trays, now) {
+                        Next::Again => cx.waker().wake_by_ref(),
+                        Next::Sleep(Some(at)) => {
                             // The round may have taken a while.
                             let left = at.as_millis().wrapping_sub(clock.now().as_millis()) as i32;
                             clock.wake_in(left.max(0) as u32, cx.waker());
                         }
-                        Some(Next::Sleep(None)) => {}
-                        Some(Next::Store) => return Poll::Ready(true),
-                        Some(Next::Extension) => {
+                        Next::Sleep(None) => {}
+                        Next::Store => return Poll::Ready(true),
+                        Next::Extension => {
                             lends_flash = E::USES_FLASH;
                             return Poll::Ready(true);
                         }
-                        Some(Next::Reboot) | None => return Poll::Ready(false),
+                        Next::Reboot => return Poll::Ready(false),
                     }
                     Poll::Pending
                 });
                 // Nothing is sent meanwhile, so a write is durable before it is acknowledged.
-                let (true, Some(keeper)) = (goes_on.await, rounds.keeper()) else { return };
-                if E::USES_FLASH && lends_flash {
+                if !goes_on.await {
+                    return;
+                } else if E::USES_FLASH && lends_flash {
                     continue;
                 }
+                let keeper = rounds.keeper();
                 let (together, mut image) =
                     (core::mem::take(&mut keeper.starts_afresh), keeper.board.image());
                 if extension.keeps_settings()

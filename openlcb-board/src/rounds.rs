@@ -7,7 +7,7 @@ use embedded_can::ErrorKind;
 use embedded_storage_async::nor_flash::NorFlash;
 use openlcb_node::event::Slot;
 use openlcb_node::{
-    Base, CanLink, Events, Fixed, Instant, Memory, Node, NodeId, Services, Snip, With,
+    Base, Events, Instant, Memory, Node, NodeId, Services, Snip, SoloLink, With,
 };
 
 use crate::keeper::Keeper;
@@ -23,11 +23,10 @@ const UNREADABLE: &[u8] = b"Unknown data in flash; a factory reset erases it\0";
 
 type Kept<S> = Events<Keeper<S>, <S as Declaration>::Slots>;
 /// It remembers 8 peers and assembles 3 messages at once, each as long as a datagram.
-type Link<S, B> = CanLink<With<With<With<B, Kept<S>>, Snip>, Memory>, Fixed<1>, 8, 3, 72>;
+type Link<S, B> = SoloLink<With<With<With<B, Kept<S>>, Snip>, Memory>, 8, 3, 72>;
 
 #[repr(C)]
 pub(crate) struct Rounds<S: Declaration, E: Extension> {
-    id: NodeId,
     has_told_of_duplicate: bool,
     /// When the frame that failed is tried again.
     retry: Option<Instant>,
@@ -99,23 +98,22 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         let events = Events::with_slots(Keeper::new(id, info), Array::filled(Slot::EMPTY));
         let node = E::node(id).with(events.configurable()).with(Snip::new(info.clone()));
         let link = node.with(Memory::new()).into();
-        Self { id, has_told_of_duplicate: false, retry: None, link }
+        Self { has_told_of_duplicate: false, retry: None, link }
     }
 
-    #[inline(never)]
-    fn services(&mut self) -> Option<(&mut Keeper<S>, &mut Snip)> {
-        let (earlier, _memory) = self.link.node_mut(self.id)?.services_mut().split_mut();
+    fn services(&mut self) -> (&mut E::Base, &mut Keeper<S>, &mut Snip) {
+        let (earlier, _memory) = self.link.node_mut().services_mut().split_mut();
         let (earlier, snip) = earlier.split_mut();
-        Some((earlier.split_mut().1.handler_mut(), snip))
+        let (base, events) = earlier.split_mut();
+        (base, events.handler_mut(), snip)
     }
 
-    #[inline(always)]
-    pub(crate) fn base(&mut self) -> Option<&mut E::Base> {
-        Some(self.link.node_mut(self.id)?.services_mut().split_mut().0.split_mut().0.split_mut().0)
+    pub(crate) fn base(&mut self) -> &mut E::Base {
+        self.services().0
     }
 
-    pub(crate) fn keeper(&mut self) -> Option<&mut Keeper<S>> {
-        Some(self.services()?.0)
+    pub(crate) fn keeper(&mut self) -> &mut Keeper<S> {
+        self.services().1
     }
 
     /// Takes up what the store has filled in, and starts the application.
@@ -125,8 +123,8 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         app: &mut impl Application<Settings = S>,
         trouble: Option<StoreError>,
         now: Instant,
-    ) -> Option<()> {
-        let keeper = self.keeper()?;
+    ) {
+        let keeper = self.keeper();
         keeper.can_store = trouble.is_none();
         match trouble {
             None => keeper.assign_events(),
@@ -145,7 +143,6 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         (keeper.board.now, keeper.board.unsaved) = (now, keeper.starts_afresh);
         trouble.into_iter().for_each(|error| app.trouble(Trouble::Store(error)));
         app.start(&mut keeper.board);
-        Some(())
     }
 
     #[inline(never)]
@@ -155,7 +152,7 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         trays: &Trays,
         now: Instant,
         waker: &Waker,
-    ) -> Option<Next> {
+    ) -> Next {
         let received = trays.received.take();
         let (mut fault, mut moved) = (received.and_then(Result::err), received.is_some());
         if let Some(Ok(frame)) = received {
@@ -168,13 +165,13 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
             self.link.handle_transmit_error(now);
         }
         self.link.handle_timeout(now);
-        let node = self.link.nodes().next()?;
+        let node = self.link.node();
         let is_online = node.peer().is_some();
         if node.has_duplicate() && !core::mem::replace(&mut self.has_told_of_duplicate, true) {
             app.trouble(Trouble::DuplicateId);
         }
 
-        let (keeper, snip) = self.services()?;
+        let (_, keeper, snip) = self.services();
         let board = &mut keeper.board;
         (board.now, board.deadline) = (now, None);
         if let Some(kind) = fault {
@@ -199,13 +196,13 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
             && keeper.can_store
             && (keeper.starts_afresh || board.image().has_news())
         {
-            return Some(Next::Store);
+            return Next::Store;
         }
         let (announces, must_reboot) = (board.faults.poll_announcement(now), keeper.must_reboot);
         let deadline = Instant::earliest(board.deadline, board.faults.deadline);
 
-        if core::mem::take(&mut keeper.names_changed) {
-            snip.set_user_space(board.image().get(NAMES..SETTINGS).try_into().ok()?);
+        if core::mem::take(&mut keeper.names_changed) && let Ok(names) = board.image().get(NAMES..SETTINGS).try_into() {
+            snip.set_user_space(names);
         }
         if announces {
             self.link.announce();
@@ -213,13 +210,13 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         if trays.sending.get().is_none() {
             // The acknowledgement and the release of the alias have left.
             if must_reboot && !is_online {
-                return Some(Next::Reboot);
+                return Next::Reboot;
             }
             trays.sending.set(self.link.poll_transmit(now));
             moved |= trays.sending.get().is_some();
         }
         let deadline =
             Instant::earliest(Instant::earliest(deadline, self.retry), self.link.poll_deadline());
-        Some(if moved { Next::Again } else { Next::Sleep(deadline) })
+        if moved { Next::Again } else { Next::Sleep(deadline) }
     }
 }

@@ -68,13 +68,6 @@ impl<const N: usize> Storage for Growing<N> {
 /// A list of at most `C` entries that keeps their order and never panics.
 pub(crate) struct Table<T, C: Capacity>(C::Vec<T>);
 
-impl<T> Table<T, Fixed<1>> {
-    #[inline(always)]
-    pub(crate) fn of(entry: T) -> Self {
-        Self(heapless::Vec::from_array([entry]))
-    }
-}
-
 impl<T, C: Capacity> Table<T, C> {
     pub(crate) fn new() -> Self {
         Self(Default::default())

@@ -15,7 +15,7 @@
 //! #     pub fn can_transmit() -> bool { true }
 //! #     pub fn transmit(frame: Frame) { SENT.lock().unwrap().push_str(&frame.to_string()) }
 //! # }
-//! use openlcb_node::{CanLink, Instant, Node, NodeId, Snip, snip};
+//! use openlcb_node::{Instant, Node, NodeId, Snip, SoloLink, snip};
 //!
 //! let info = snip::info! {
 //!     manufacturer: "Example Works",
@@ -23,7 +23,7 @@
 //!     software_version: "1.0",
 //! };
 //! let node = Node::new(NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87])).with(Snip::new(info));
-//! let mut link = CanLink::new(node);
+//! let mut link = SoloLink::new(node);
 //!
 //! while board::is_powered() {
 //!     let now = Instant::from_millis(board::millis());
@@ -41,7 +41,7 @@
 //!
 //! - A [`Node`] implements the Message Network Standard, and knows messages but not frames.
 //! - Each [`Service`] adds one protocol. A service that is not composed costs no flash.
-//! - A [`CanLink`] carries any number of nodes on one CAN segment, and a [`NativeLink`] on TCP.
+//! - A [`SoloLink`] carries one node on a CAN segment, and a [`CanLink`] any number. A [`NativeLink`] does so on TCP.
 //!
 //! Output is pulled: nothing is queued as bytes, so a full transmit buffer delays and never drops.
 //! Every table has a [`Capacity`], with a default that suits a small board.
@@ -97,6 +97,7 @@ mod service;
 mod siblings;
 #[cfg(feature = "snip")]
 mod snip_server;
+mod solo_link;
 mod stack;
 mod status;
 #[cfg(feature = "stream")]
@@ -130,6 +131,7 @@ pub use periodic_verify::PeriodicVerify;
 pub use service::{Claim, Handling, Notice, Service};
 #[cfg(feature = "snip")]
 pub use snip_server::Snip;
+pub use solo_link::SoloLink;
 pub use stack::{Base, Services, With};
 #[cfg(feature = "alloc")]
 pub use {boxed::Boxed, capacity::Growing, link::HostLink, node::BoxedNode};

@@ -3,9 +3,9 @@
 use core::any::Any;
 
 use openlcb_node::can::Frame;
-use openlcb_node::{CanLink, Capacity, Instant, Services};
+use openlcb_node::{CanLink, Capacity, Instant, Services, SoloLink};
 
-/// Anything that sends and receives frames: a [`CanLink`], or a stand-in for another maker's board.
+/// Anything that sends and receives frames: a link, or a stand-in for another maker's board.
 #[allow(unused_variables)]
 pub trait Station: Any {
     /// Takes a frame that another station sent.
@@ -23,9 +23,8 @@ pub trait Station: Any {
     }
 }
 
-impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station
-    for CanLink<S, C, PEERS, SLOTS, LONGEST>
-{
+macro_rules! by_its_own_methods {
+() => {
     fn handle_frame(&mut self, frame: &Frame, now: Instant) {
         self.handle_frame(frame, now);
     }
@@ -41,4 +40,13 @@ impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LON
     fn poll_deadline(&self) -> Option<Instant> {
         self.poll_deadline()
     }
+};
+}
+
+impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station for SoloLink<S, PEERS, SLOTS, LONGEST> {
+    by_its_own_methods!();
+}
+
+impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station for CanLink<S, C, PEERS, SLOTS, LONGEST> {
+    by_its_own_methods!();
 }

@@ -6,6 +6,7 @@
 mod asynchronous;
 mod faults;
 mod non_blocking;
+mod link;
 mod polled;
 
 use core::cell::Cell;

@@ -8,8 +8,9 @@ use core::task::Poll;
 use embedded_can::nb::Can;
 use embedded_can::{Error, ErrorKind};
 use openlcb_node::can::Frame;
-use openlcb_node::{CanLink, Capacity, Instant, Services};
+use openlcb_node::Instant;
 
+use super::link::Link;
 use super::{Faults, Pump, Trays, arrival};
 
 /// A port on an `nb` driver, or on a blocking one in a [`NonBlocking`](crate::NonBlocking).
@@ -46,15 +47,12 @@ impl<C: Can, I: FnMut(&mut C) -> bool> PolledPort<C, I> {
         WaitingPort { port: self, wait }
     }
 
-    /// Runs the link's timers and moves up to one frame each way. Returns whether any moved; if not,
-    /// the processor may sleep until the next interrupt or tick.
+    /// Runs the timers of a [`SoloLink`](openlcb_node::SoloLink) or a [`CanLink`](openlcb_node::CanLink),
+    /// and moves up to one frame each way. Returns whether any moved; if not, the processor may sleep
+    /// until the next interrupt or tick.
     ///
     /// A second after an overrun, and at most every ten, the nodes send Initialization Complete.
-    pub fn poll<S: Services, N: Capacity, const P: usize, const A: usize, const L: usize>(
-        &mut self,
-        link: &mut CanLink<S, N, P, A, L>,
-        now: Instant,
-    ) -> bool {
+    pub fn poll(&mut self, link: &mut impl Link, now: Instant) -> bool {
         let received = self.receive();
         match received {
             Some(Ok(frame)) => link.handle_frame(&frame, now),

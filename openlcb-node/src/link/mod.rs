@@ -12,15 +12,16 @@ use openlcb_core::{Instant, NodeId};
 use openlcb_message::can::{Assembler, Splitter};
 use openlcb_message::{Outbox, Peer};
 
+pub(crate) use self::receive::is_early_ok;
 use self::residents::Residents;
 pub(crate) use self::residents::next_wake;
-use self::roster::Roster;
 pub(crate) use self::transmit::PATIENCE;
 use crate::context::Directory;
 use crate::{Capacity, Counter, Fixed, Node, Services};
 
 /// Runs nodes on one CAN segment: reserves and defends their aliases, turns frames into their
-/// messages and back, and lets them hear each other.
+/// messages and back, and lets them hear each other. For exactly one node, a
+/// [`SoloLink`](crate::SoloLink) is smaller.
 ///
 /// Give it each received frame with [`handle_frame`](Self::handle_frame). Call
 /// [`poll_transmit`](Self::poll_transmit) whenever the wire has room, and
@@ -69,7 +70,10 @@ impl<S: Services> CanLink<S> {
     /// A link that carries `node` alone, with the default limits. For other limits, name the type,
     /// start from [`default`](Self::default) and [`add`](Self::add) the nodes.
     pub fn new(node: Node<S>) -> Self {
-        Self::from(node)
+        let mut link = Self::default();
+        // An empty link has room for one.
+        _ = link.add(node);
+        link
     }
 }
 
@@ -182,17 +186,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.residents.deadline
     }
 
-    #[inline(always)]
-    fn with_roster(roster: Roster<S, NODES>) -> Self {
-        let residents = Residents::new(roster);
-        Self {
-            residents,
-            assembler: const { Assembler::new() },
-            sending: None,
-            buffer: [0; Outbox::MIN_CAPACITY],
-        }
-    }
-
     fn run_timers(&mut self, now: Instant) {
         self.residents.run_timers(now);
         while let Some(fault) = self.assembler.poll_expired(now) {
@@ -235,17 +228,7 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
 {
     /// A link without nodes.
     fn default() -> Self {
-        Self::with_roster(Roster::new())
-    }
-}
-
-impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> From<Node<S>>
-    for CanLink<S, Fixed<1>, PEERS, SLOTS, LONGEST>
-{
-    /// A link that carries `node` alone. An optimised build needs no copy of either on the stack.
-    #[inline(always)]
-    fn from(node: Node<S>) -> Self {
-        Self::with_roster(Roster::of(node))
+        Self { residents: Residents::new(), assembler: Assembler::new(), sending: None, buffer: [0; Outbox::MIN_CAPACITY] }
     }
 }
 

@@ -1,9 +1,9 @@
 //! Frames in.
 
-use openlcb_can::{Alias, Conflict, Content, Control, Frame, Position};
+use openlcb_can::{Alias, Conflict, Control, Frame, Position};
 use openlcb_core::Instant;
 use openlcb_message::MIN_TIMEOUT;
-use openlcb_message::can::Fragment;
+use openlcb_message::can::{Fragment, Splitter};
 
 use crate::{CanLink, Capacity, Counter, Message, Mti, Notice, Services};
 
@@ -17,12 +17,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         let owner = header.source().and_then(|alias| self.residents.roster.place_of_alias(alias));
         if let Some(place) = owner {
             self.show_reservation(place, frame, now);
-        } else if usize::BITS >= 64
-            && let Some(report) = plain_report(frame)
-        {
-            // Most traffic is this. On a host it has its own copy of the delivery, from which the
-            // compiler drops all that other messages need.
-            return self.residents.deliver_inline(&report, None, now);
         }
         match Fragment::parse(frame) {
             Some(fragment) => self.handle_fragment(fragment, now),
@@ -70,23 +64,15 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.assemble(fragment, now);
     }
 
-    #[cfg_attr(target_pointer_width = "64", inline)]
-    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn assemble(&mut self, fragment: Fragment<'_>, now: Instant) {
         let assembled = self.assembler.push(fragment, now);
         if let Some(fault) = assembled.fault {
             self.residents.deliver_fault(fault, now);
         }
         if let Some(message) = assembled.message {
-            // An OK cannot be for a datagram whose last frame is still to go (Datagram Transport 6).
-            if message.mti() == Mti::DATAGRAM_RECEIVED_OK
-                && let Some(sending) = self.sending.filter(|it| it.mti() == Mti::DATAGRAM)
-                && sending.destination() == message.source().alias()
-                && Some(sending.source().into()) == message.destination()
-            {
-                return;
-            }
-            self.residents.deliver(&message, None, now);
+            if !is_early_ok(&message, self.sending.as_ref()) {
+self.residents.deliver(&message, None, now);
+}
         } else if fragment.position() != Position::Last {
             self.residents.wake_at(Some(now + MIN_TIMEOUT), now);
         }
@@ -117,12 +103,14 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     }
 }
 
-/// The message in `frame`, if that is an event report without payload.
-#[inline(always)]
-fn plain_report(frame: &Frame) -> Option<Message<&[u8]>> {
-    let header = frame.header().filter(|header| {
-        Some(header.content()) == Mti::EVENT_REPORT.to_can().map(Content::Message)
-    })?;
-    let id: &[u8; 8] = frame.data().try_into().ok()?;
-    Message::new(Mti::EVENT_REPORT, header.source().into(), None, id.as_slice()).ok()
+/// An OK cannot be for a datagram whose last frame is still to go (Datagram Transport 6).
+pub(crate) fn is_early_ok(message: &Message<&[u8]>, sending: Option<&Splitter>) -> bool {
+    message.mti() == Mti::DATAGRAM_RECEIVED_OK
+        && sending.is_some_and(|sending| {
+            sending.mti() == Mti::DATAGRAM
+                && sending.destination() == message.source().alias()
+                && Some(sending.source()) == message.destination().and_then(|peer| peer.alias())
+        })
 }
+
+

@@ -48,9 +48,8 @@ impl<const PEERS: usize> Directory for AliasMap<PEERS> {
 }
 
 impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
-    #[inline(always)]
-    pub(super) fn new(roster: Roster<S, C>) -> Self {
-        Self { roster, map: AliasMap::new(), counters: Counters::default(), deadline: None }
+    pub(super) fn new() -> Self {
+        Self { roster: Roster::new(), map: AliasMap::new(), counters: Counters::default(), deadline: None }
     }
 
     /// Calls the node at `place`, and notes its next deadline and whether it watches its peers.
@@ -100,16 +99,7 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
 
     /// Gives `message` to the nodes that it is for. `sender` is the place of ours that sent it.
     pub(super) fn deliver(&mut self, message: &Message<&[u8]>, sender: Option<u16>, now: Instant) {
-        self.deliver_inline(message, sender, now);
-    }
-
-    #[inline(always)]
-    pub(super) fn deliver_inline(
-        &mut self,
-        message: &Message<&[u8]>,
-        sender: Option<u16>,
-        now: Instant,
-    ) {
+        
         let mut places = match message.destination().map(|peer| self.addressee(peer.alias())) {
             Some(None) => return,
             Some(Some(place)) if C::LIMIT > 1 => place..place + 1,

@@ -7,7 +7,7 @@ use openlcb_core::NodeId;
 
 use crate::capacity::Table;
 use crate::index::Index;
-use crate::{AddError, Capacity, Fixed, Node, Services};
+use crate::{AddError, Capacity, Node, Services};
 
 #[repr(C)]
 pub(super) struct Roster<S, C: Capacity> {
@@ -42,16 +42,6 @@ impl<S: Services> Slot<S> {
     }
     pub(super) fn id(&self) -> Option<NodeId> {
         self.node.as_ref().map(Node::id)
-    }
-}
-
-impl<S: Services> Roster<S, Fixed<1>> {
-    #[inline(always)]
-    pub(super) fn of(node: Node<S>) -> Self {
-        // Left alone, the compiler lends the ID where it lies, and then keeps the whole node on the stack.
-        let reservation = Reservation::new(core::hint::black_box(node.id()));
-        let slots = Table::of(Slot::new(reservation, Some(node)));
-        Self { slots, index: (), awake: Some((0, 0)), urgent: false }
     }
 }
 

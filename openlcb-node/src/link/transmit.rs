@@ -14,7 +14,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
 {
     /// The next frame to send. Call it only when the wire has room, and send frames in order.
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
     pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
         if self.residents.roster.has_urgent()
             && let Some(frame) = self.poll_urgent(now)
@@ -96,8 +95,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     }
 
     /// Starts on a message, and lets the link's nodes hear it.
-    #[cfg_attr(target_pointer_width = "64", inline)]
-    #[cfg_attr(not(target_pointer_width = "64"), inline(never))]
     fn start(&mut self, envelope: Envelope, source: Peer, place: u16, now: Instant) -> bool {
         let started = envelope.open(source, &self.buffer).and_then(|message| {
             self.sending = Some(Splitter::new(&message)?);

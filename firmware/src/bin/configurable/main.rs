@@ -43,7 +43,7 @@ fn main() -> ! {
     let Some(link) = link() else { board::halt() };
     loop {
         let now = clock.now();
-        if let Some(events) = link.node_mut(ID).and_then(Node::service_mut::<LineEvents>) {
+        if let Some(events) = link.node_mut().service_mut::<LineEvents>() {
             events.handler_mut().sample(now);
         }
         if !port.poll(link, now) {
