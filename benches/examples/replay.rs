@@ -93,9 +93,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     if job == "encode" {
         checksum = hash(buffer.get(..encoded).unwrap_or_default());
     }
-    let consumed = link
-        .node().service::<Events<Consumed>>()
-        .map_or(0, |it| it.handler().0);
+    let consumed = link.node().service::<Events<Consumed>>().map_or(0, |it| it.handler().0);
     println!(
         "frames={} seconds={seconds:.6} checksum={checksum} consumed={consumed}",
         frames.len() * repeats

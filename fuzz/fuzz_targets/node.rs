@@ -104,8 +104,22 @@ fn node() -> Node<impl Services> {
         .with(PeriodicVerify::new())
 }
 
+enum Link<S> {
+    Shared(CanLink<S>),
+    Solo(SoloLink<S>),
+}
+
+macro_rules! either {
+    ($link:expr, $($call:tt)*) => {
+        match &mut $link {
+            Link::Shared(link) => link.$($call)*,
+            Link::Solo(link) => link.$($call)*,
+        }
+    };
+}
+
 struct Bench<S> {
-    link: CanLink<S>,
+    link: Link<S>,
     watch: Watch,
     now: Instant,
     /// The entries that hold for the detector's block.
@@ -114,7 +128,10 @@ struct Bench<S> {
 
 impl<S: Services> Bench<S> {
     fn node(&mut self) -> &mut Node<S> {
-        self.link.node_mut(ID).unwrap()
+        match &mut self.link {
+            Link::Shared(link) => link.node_mut(ID).unwrap(),
+            Link::Solo(link) => link.node_mut(),
+        }
     }
 
     fn service<T: Service>(&mut self) -> &mut T {
@@ -128,14 +145,14 @@ impl<S: Services> Bench<S> {
     fn wait(&mut self, time: Duration) {
         let end = self.now + time;
         for _ in 0..10_000 {
-            self.watch.drain(|| self.link.poll_transmit(self.now));
-            let Some(at) = self.link.poll_deadline().filter(|&at| end.has_reached(at)) else {
+            self.watch.drain(|| either!(self.link, poll_transmit(self.now)));
+            let Some(at) = either!(self.link, poll_deadline()).filter(|&at| end.has_reached(at)) else {
                 return self.now = end;
             };
             if at.has_reached(self.now) {
                 self.now = at;
             }
-            self.link.handle_timeout(self.now);
+            either!(self.link, handle_timeout(self.now));
         }
         panic!("the timers spin");
     }
@@ -171,7 +188,7 @@ impl<S: Services> Bench<S> {
         let event = EventId::from_u64(ID.to_u64() << 16 | u64::from(tail));
         if choices.flag() {
             let inquiry = format!(":X19914123N{:016X};", event.to_u64());
-            return frames(&inquiry).for_each(|frame| self.link.handle_frame(&frame, self.now));
+            return frames(&inquiry).for_each(|frame| either!(self.link, handle_frame(&frame, self.now)));
         }
         let is = |entry: &Detection, who| matches!(entry, Detection::Entry(it, _) if *it == who);
         match Detection::parse(ID, event) {
@@ -198,7 +215,7 @@ impl<S: Services> Bench<S> {
     #[track_caller]
     fn expect(&mut self, request: &str, mti: Mti, start: &[u8]) {
         self.watch.messages.clear();
-        frames(request).for_each(|frame| self.link.handle_frame(&frame, self.now));
+        frames(request).for_each(|frame| either!(self.link, handle_frame(&frame, self.now)));
         self.wait(Duration::ZERO);
         let sent = &self.watch.messages;
         let answered = sent.iter().any(|it| it.mti() == mti && it.payload().starts_with(start));
@@ -209,8 +226,11 @@ impl<S: Services> Bench<S> {
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     openlcb_fuzz::trains(Choices(bytes));
     let (mut choices, now) = (Choices(bytes), Instant::from_millis(u32::MAX - 2_000));
-    let mut bench =
-        Bench { link: CanLink::new(node()), watch: Watch::default(), now, occupants: Vec::new() };
+    let link = match bytes.len() % 2 {
+        0 => Link::Shared(CanLink::new(node())),
+        _ => Link::Solo(SoloLink::new(node())),
+    };
+    let mut bench = Bench { link, watch: Watch::default(), now, occupants: Vec::new() };
     let ids = [node_id(PEERS[0]), node_id(PEERS[1]), ID];
     bench.wait(Duration::from_secs(1));
     while !choices.is_empty() {
@@ -220,14 +240,14 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             7 => bench.wait(choices.pause()),
             _ => {
                 for frame in choices.frames(bench.alias().unwrap_or(0xAAA), &ids) {
-                    bench.link.handle_frame(&frame, bench.now);
+                    either!(bench.link, handle_frame(&frame, bench.now));
                 }
             }
         }
         // Otherwise the wire has no room, perhaps in the middle of a message.
         if step < 0xC0 {
             bench.wait(Duration::ZERO);
-        } else if let Some(frame) = bench.link.poll_transmit(bench.now) {
+        } else if let Some(frame) = either!(bench.link, poll_transmit(bench.now)) {
             bench.watch.check(&frame);
         }
     }

@@ -6,9 +6,7 @@ use core::task::Waker;
 use embedded_can::ErrorKind;
 use embedded_storage_async::nor_flash::NorFlash;
 use openlcb_node::event::Slot;
-use openlcb_node::{
-    Base, Events, Instant, Memory, Node, NodeId, Services, Snip, SoloLink, With,
-};
+use openlcb_node::{Base, Events, Instant, Memory, Node, NodeId, Services, Snip, SoloLink, With};
 
 use crate::keeper::Keeper;
 use crate::port::{Trays, after};
@@ -201,7 +199,9 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         let (announces, must_reboot) = (board.faults.poll_announcement(now), keeper.must_reboot);
         let deadline = Instant::earliest(board.deadline, board.faults.deadline);
 
-        if core::mem::take(&mut keeper.names_changed) && let Ok(names) = board.image().get(NAMES..SETTINGS).try_into() {
+        if core::mem::take(&mut keeper.names_changed)
+            && let Ok(names) = board.image().get(NAMES..SETTINGS).try_into()
+        {
             snip.set_user_space(names);
         }
         if announces {

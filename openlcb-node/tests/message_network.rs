@@ -3,7 +3,7 @@
 
 mod conversation;
 
-use conversation::{ID, Talk};
+use conversation::{ID, Link, Talk};
 use openlcb_node::can::{Alias, BusTransition};
 use openlcb_node::{AddError, Base, Counter, Node, NodeId, Peer, PeriodicVerify};
 
@@ -202,11 +202,13 @@ fn a_restart_releases_the_alias_and_a_reset_does_not() {
 #[test]
 fn a_removed_node_releases_its_alias_and_its_place() {
     let mut talk = talk();
-    assert_eq!(talk.link.add(Node::new(ID)), Err(AddError::Duplicate(ID)));
-    assert_eq!(talk.link.add(Node::new(OTHER)), Err(AddError::Full));
-    let node = talk.link.remove(ID, talk.now).unwrap();
+    let Link::Shared(link) = &mut talk.link else { return };
+    assert_eq!(link.add(Node::new(ID)), Err(AddError::Duplicate(ID)));
+    assert_eq!(link.add(Node::new(OTHER)), Err(AddError::Full));
+    let node = link.remove(ID, talk.now).unwrap();
     talk.expect(":X19490123N;", ":X10703AAAN02010D000B87;");
-    talk.link.add(node).unwrap();
+    let Link::Shared(link) = &mut talk.link else { return };
+    link.add(node).unwrap();
     assert_eq!(talk.wait(300), LOGIN);
 }
 

@@ -24,29 +24,33 @@ pub trait Station: Any {
 }
 
 macro_rules! by_its_own_methods {
-() => {
-    fn handle_frame(&mut self, frame: &Frame, now: Instant) {
-        self.handle_frame(frame, now);
-    }
+    () => {
+        fn handle_frame(&mut self, frame: &Frame, now: Instant) {
+            self.handle_frame(frame, now);
+        }
 
-    fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
-        self.poll_transmit(now)
-    }
+        fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
+            self.poll_transmit(now)
+        }
 
-    fn handle_timeout(&mut self, now: Instant) {
-        self.handle_timeout(now);
-    }
+        fn handle_timeout(&mut self, now: Instant) {
+            self.handle_timeout(now);
+        }
 
-    fn poll_deadline(&self) -> Option<Instant> {
-        self.poll_deadline()
-    }
-};
+        fn poll_deadline(&self) -> Option<Instant> {
+            self.poll_deadline()
+        }
+    };
 }
 
-impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station for SoloLink<S, PEERS, SLOTS, LONGEST> {
+impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station
+    for SoloLink<S, PEERS, SLOTS, LONGEST>
+{
     by_its_own_methods!();
 }
 
-impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station for CanLink<S, C, PEERS, SLOTS, LONGEST> {
+impl<S: Services, C: Capacity, const PEERS: usize, const SLOTS: usize, const LONGEST: usize> Station
+    for CanLink<S, C, PEERS, SLOTS, LONGEST>
+{
     by_its_own_methods!();
 }

@@ -172,3 +172,39 @@ fn a_run_ends_when_a_timer_has_done_what_it_waits_for() {
     assert!(bus.run_until(Duration::from_secs(60), |bus| bus.station(alarm).0.is_none()));
     assert_eq!(bus.elapsed(), Duration::from_millis(5));
 }
+
+/// Counts the nodes that announce themselves.
+struct Doorman {
+    watches: bool,
+    seen: usize,
+}
+
+impl Service for Doorman {
+    fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
+        self.seen += usize::from(message.mti() == Mti::INITIALIZATION_COMPLETE);
+        Handling::Ignored
+    }
+
+    fn watches_peers(&self) -> bool {
+        self.watches
+    }
+}
+
+#[test]
+fn a_host_introduces_a_newcomer_only_to_the_nodes_that_watch() {
+    let (mut bus, mut link) = (Bus::new(), HostLink::<With<Base, Doorman>>::default());
+    let doorman = |n| Doorman { watches: n % 70 == 0, seen: 0 };
+    (0..150).for_each(|n| link.add(Node::new(id(n)).with(doorman(n))).unwrap());
+    let link = bus.attach(link);
+    bus.run_for(2 * SECOND);
+    for n in 0..150 {
+        let doorman: &mut Doorman =
+            bus.station(link).node_mut(id(n)).unwrap().service_mut().unwrap();
+        (doorman.watches, doorman.seen) = (n % 70 == 0 || n == 3, 0);
+    }
+    bus.attach(CanLink::new(Node::new(id(1000))));
+    bus.run_for(SECOND);
+    let has_seen = |node: &&Node<_>| node.service::<Doorman>().unwrap().seen == 1;
+    let told: Vec<_> = bus.station(link).nodes().filter(has_seen).map(Node::id).collect();
+    assert_eq!(told, [0, 3, 70, 140].map(id));
+}

@@ -5,8 +5,8 @@
 
 mod asynchronous;
 mod faults;
-mod non_blocking;
 mod link;
+mod non_blocking;
 mod polled;
 
 use core::cell::Cell;

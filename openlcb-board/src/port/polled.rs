@@ -7,8 +7,8 @@ use core::task::Poll;
 
 use embedded_can::nb::Can;
 use embedded_can::{Error, ErrorKind};
-use openlcb_node::can::Frame;
 use openlcb_node::Instant;
+use openlcb_node::can::Frame;
 
 use super::link::Link;
 use super::{Faults, Pump, Trays, arrival};

@@ -228,7 +228,12 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
 {
     /// A link without nodes.
     fn default() -> Self {
-        Self { residents: Residents::new(), assembler: Assembler::new(), sending: None, buffer: [0; Outbox::MIN_CAPACITY] }
+        Self {
+            residents: Residents::new(),
+            assembler: Assembler::new(),
+            sending: None,
+            buffer: [0; Outbox::MIN_CAPACITY],
+        }
     }
 }
 

@@ -71,8 +71,8 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         }
         if let Some(message) = assembled.message {
             if !is_early_ok(&message, self.sending.as_ref()) {
-self.residents.deliver(&message, None, now);
-}
+                self.residents.deliver(&message, None, now);
+            }
         } else if fragment.position() != Position::Last {
             self.residents.wake_at(Some(now + MIN_TIMEOUT), now);
         }
@@ -112,5 +112,3 @@ pub(crate) fn is_early_ok(message: &Message<&[u8]>, sending: Option<&Splitter>) 
                 && Some(sending.source()) == message.destination().and_then(|peer| peer.alias())
         })
 }
-
-

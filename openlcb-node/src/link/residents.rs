@@ -49,7 +49,12 @@ impl<const PEERS: usize> Directory for AliasMap<PEERS> {
 
 impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     pub(super) fn new() -> Self {
-        Self { roster: Roster::new(), map: AliasMap::new(), counters: Counters::default(), deadline: None }
+        Self {
+            roster: Roster::new(),
+            map: AliasMap::new(),
+            counters: Counters::default(),
+            deadline: None,
+        }
     }
 
     /// Calls the node at `place`, and notes its next deadline and whether it watches its peers.
@@ -99,7 +104,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
 
     /// Gives `message` to the nodes that it is for. `sender` is the place of ours that sent it.
     pub(super) fn deliver(&mut self, message: &Message<&[u8]>, sender: Option<u16>, now: Instant) {
-        
         let mut places = match message.destination().map(|peer| self.addressee(peer.alias())) {
             Some(None) => return,
             Some(Some(place)) if C::LIMIT > 1 => place..place + 1,

@@ -18,7 +18,10 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
         let has_our_alias = header.source() == self.reservation.alias();
         // Most traffic is this. On a host it has its own copy of the delivery, from which the compiler
         // drops all that other messages need.
-        if usize::BITS >= 64 && !has_our_alias && let Some(report) = plain_report(frame) {
+        if usize::BITS >= 64
+            && !has_our_alias
+            && let Some(report) = plain_report(frame)
+        {
             return self.resident.deliver_inline(&report, false);
         }
         let fragment = Fragment::parse(frame);
@@ -49,7 +52,9 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     #[cold]
     fn handle_control(&mut self, frame: &Frame, source: Option<Alias>) {
         match (Control::parse(frame), source) {
-            (Some(Control::AliasMapDefinition(Some(id))), _) => self.resident.learn(source, id, false),
+            (Some(Control::AliasMapDefinition(Some(id))), _) => {
+                self.resident.learn(source, id, false)
+            }
             (Some(Control::AliasMappingEnquiryGlobal), _) => {
                 self.resident.map.clear();
                 self.resident.notify(Notice::AddressesCleared);

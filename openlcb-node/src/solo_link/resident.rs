@@ -27,7 +27,10 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
         Self { is_awake: true, now, counters, node, map }
     }
 
-    pub(super) fn call<T>(&mut self, act: impl FnOnce(&mut Node<S>, &mut Surroundings<'_>) -> T) -> T {
+    pub(super) fn call<T>(
+        &mut self,
+        act: impl FnOnce(&mut Node<S>, &mut Surroundings<'_>) -> T,
+    ) -> T {
         let Self { now, counters, node, map, .. } = self;
         act(node, &mut Surroundings { now: *now, directory: map, counters })
     }
@@ -54,11 +57,15 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
 
     #[inline(always)]
     pub(super) fn deliver_inline(&mut self, message: &Message<&[u8]>, own: bool) {
-    if let Some(id) = sender_id(message) {
+        if let Some(id) = sender_id(message) {
             self.learn(message.source().alias(), id, own);
         }
         if self.node.peer().is_some() {
-            let around = &mut Surroundings { now: self.now, directory: &self.map, counters: &mut self.counters };
+            let around = &mut Surroundings {
+                now: self.now,
+                directory: &self.map,
+                counters: &mut self.counters,
+            };
             self.is_awake |= self.node.handle_message(message, own, around);
         } else if is_announcement(message.mti()) {
             // A node without an alias may have work waiting for this peer.

@@ -2,23 +2,27 @@
 #![cfg(test)]
 #![allow(dead_code, unreachable_pub)]
 
+mod link;
+
 use std::time::Duration;
 
 use openlcb_node::can::gridconnect::Decoder;
-use openlcb_node::{CanLink, Instant, Node, NodeId, Service, Services};
+use openlcb_node::{Instant, Node, NodeId, Service, Services};
+
+pub use self::link::Link;
 
 /// The first alias of this ID is AAA.
 pub const ID: NodeId = NodeId::new([0x02, 0x01, 0x0D, 0x00, 0x0B, 0x87]);
 
 pub struct Talk<S> {
-    pub link: CanLink<S>,
+    pub link: Link<S>,
     pub now: Instant,
 }
 
 impl<S: Services> Talk<S> {
     /// The clock wraps a second after the start.
     pub fn cold(node: Node<S>) -> Self {
-        Self { link: CanLink::new(node), now: Instant::from_millis(u32::MAX - 1_000) }
+        Self { link: Link::new(node), now: Instant::from_millis(u32::MAX - 1_000) }
     }
 
     pub fn new(node: Node<S>) -> Self {

@@ -23,8 +23,23 @@ type Asking<S> =
     With<With<With<With<S, Browser>, Datagrams<App>>, MemoryClient<App>>, Streams<App>>;
 type All = With<Asking<Serving>, Firmware<Flash>>;
 
+/// Boards have the two kinds in turn.
+enum Link {
+    Shared(Box<CanLink<All>>),
+    Solo(Box<SoloLink<All>>),
+}
+
+macro_rules! either {
+    ($link:expr, $($call:tt)*) => {
+        match $link {
+            Link::Shared(link) => link.$($call)*,
+            Link::Solo(link) => link.$($call)*,
+        }
+    };
+}
+
 pub(crate) struct Board {
-    pub(crate) link: CanLink<All>,
+    link: Link,
     index: usize,
     id: NodeId,
     ledger: Shared,
@@ -49,22 +64,36 @@ impl Board {
         let node = node.with(MemoryStreams::new()).with(Browser::new());
         let node = node.with(Datagrams::new(DATAGRAM_TYPE, app())).with(MemoryClient::new(app()));
         let node = node.with(Streams::new(app())).with(Firmware::new(Flash::new(index, ledger)));
-        let (link, questions, upgrades) = (CanLink::new(node), Vec::new(), Vec::new());
+        let link = match index % 2 {
+            0 => Link::Solo(Box::new(SoloLink::new(node))),
+            _ => Link::Shared(Box::new(CanLink::new(node))),
+        };
+        let (questions, upgrades) = (Vec::new(), Vec::new());
         Self { link, index, id, ledger: ledger.clone(), epoch, questions, upgrades, stirred: true }
     }
 
     pub(crate) fn node(&self) -> &Node<All> {
-        self.link.node(self.id).unwrap()
+        match &self.link {
+            Link::Shared(link) => link.node(self.id).unwrap(),
+            Link::Solo(link) => link.node(),
+        }
     }
 
     pub(crate) fn node_mut(&mut self) -> &mut Node<All> {
         self.stirred = true;
-        self.link.node_mut(self.id).unwrap()
+        match &mut self.link {
+            Link::Shared(link) => link.node_mut(self.id).unwrap(),
+            Link::Solo(link) => link.node_mut(),
+        }
+    }
+
+    pub(crate) fn count(&self, counter: Counter) -> u32 {
+        either!(&self.link, count(counter))
     }
 
     pub(crate) fn reset(&mut self, now: Instant) {
         self.stirred = true;
-        self.link.reset(now);
+        either!(&mut self.link, reset(now));
     }
 
     pub(crate) fn alias(&self) -> Option<u16> {
@@ -209,9 +238,9 @@ impl Station for Board {
             self.note(*frame, true, now);
         }
         self.stirred = true;
-        let before = self.link.count(Counter::Unanswered);
-        self.link.handle_frame(frame, now);
-        if self.link.count(Counter::Unanswered) > before {
+        let before = self.count(Counter::Unanswered);
+        either!(&mut self.link, handle_frame(frame, now));
+        if self.count(Counter::Unanswered) > before {
             let mut ledger = self.ledger.borrow_mut();
             let place = ledger.sightings.len() - 1;
             ledger.unanswered.push(place);
@@ -222,7 +251,7 @@ impl Station for Board {
         if self.stirred {
             self.poll_upgrades(now);
         }
-        let frame = if self.stirred { self.link.poll_transmit(now) } else { None };
+        let frame = if self.stirred { either!(&mut self.link, poll_transmit(now)) } else { None };
         self.stirred = frame.is_some();
         frame.inspect(|&frame| self.note(frame, false, now))
     }
@@ -230,7 +259,7 @@ impl Station for Board {
     fn handle_timeout(&mut self, now: Instant) {
         self.stirred = true;
         self.set_clock(now);
-        self.link.handle_timeout(now);
+        either!(&mut self.link, handle_timeout(now));
         let millis = self.ledger.borrow().millis;
         if self.firmware().handler().busy_until.is_some_and(|until| until <= millis) {
             self.service::<Firmware<Flash>>().handler_mut().finish_write();
@@ -240,6 +269,6 @@ impl Station for Board {
     fn poll_deadline(&self) -> Option<Instant> {
         let stored = self.firmware().handler().busy_until;
         let stored = stored.map(|millis| self.epoch + Duration::from_millis(millis.into()));
-        Instant::earliest(self.link.poll_deadline(), stored)
+        Instant::earliest(either!(&self.link, poll_deadline()), stored)
     }
 }
