@@ -74,14 +74,20 @@ impl Splitter {
     /// The next frame. `payload` starts with the payload of the message.
     #[inline]
     pub fn next_frame(&mut self, payload: &[u8]) -> Option<Frame> {
-        let Self { mti, source, destination, len, sent, finished: false } = *self else {
-            return None;
-        };
         // What each frame starts with: the address, or the first byte of the payload, or nothing.
-        let lead = match mti {
+        let lead = match self.mti {
             Mti::STREAM_DATA_SEND => 1,
             Mti::DATAGRAM => 0,
-            _ => 2 * usize::from(destination.is_some()),
+            _ => 2 * usize::from(self.destination.is_some()),
+        };
+        // A host can spare a copy of the code for the commonest.
+        if usize::BITS >= 64 && lead == 2 { self.cut(2, payload) } else { self.cut(lead, payload) }
+    }
+
+    #[inline(always)]
+    fn cut(&mut self, lead: usize, payload: &[u8]) -> Option<Frame> {
+        let Self { mti, source, destination, len, sent, finished: false } = *self else {
+            return None;
         };
         let from = sent.max(lead & 1);
         self.sent = len.min(from + 8 - lead);

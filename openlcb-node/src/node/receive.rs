@@ -41,6 +41,18 @@ impl<S: Services> Node<S> {
         is_for_node || !matches!(handling, Handling::Inert)
     }
 
+    /// The short way for another node's event report, with the same result.
+    #[inline(always)]
+    pub(crate) fn handle_report(
+        &mut self,
+        message: &Message<&[u8]>,
+        around: &mut Surroundings<'_>,
+    ) -> bool {
+        let mut handling = Handling::Inert;
+        self.call_services(Call::Message(message, &mut handling), around);
+        !matches!(handling, Handling::Inert)
+    }
+
     /// Does the node's own part, and returns whether an addressed message needs no service. To match
     /// on the MTI takes far less flash than `Basic::parse`.
     #[inline(never)]

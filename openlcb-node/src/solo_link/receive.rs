@@ -14,18 +14,17 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     #[inline]
     pub fn handle_frame(&mut self, frame: &Frame, now: Instant) {
         self.resident.now = now;
-        let Some(header) = frame.header() else { return };
-        let has_our_alias = header.source() == self.reservation.alias();
-        // Most traffic is this. On a host it has its own copy of the delivery, from which the compiler
-        // drops all that other messages need.
+        // Most traffic is this. On a host it has its own copy of the delivery, from which the
+        // compiler drops all that other messages need.
         if usize::BITS >= 64
-            && !has_our_alias
             && let Some(report) = plain_report(frame)
+            && self.node().peer().is_some_and(|ours| ours != report.source())
         {
-            return self.resident.deliver_inline(&report, false);
+            return self.resident.deliver_report(&report);
         }
+        let Some(header) = frame.header() else { return };
         let fragment = Fragment::parse(frame);
-        if fragment.is_none() || has_our_alias {
+        if fragment.is_none() || header.source() == self.reservation.alias() {
             self.show_reservation(frame);
         }
         match fragment {

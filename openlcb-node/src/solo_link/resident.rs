@@ -52,11 +52,6 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
 
     /// Takes a global message, or one that is addressed to the node. `own` says that the node sent it.
     pub(super) fn deliver(&mut self, message: &Message<&[u8]>, own: bool) {
-        self.deliver_inline(message, own);
-    }
-
-    #[inline(always)]
-    pub(super) fn deliver_inline(&mut self, message: &Message<&[u8]>, own: bool) {
         if let Some(id) = sender_id(message) {
             self.learn(message.source().alias(), id, own);
         }
@@ -71,6 +66,14 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
             // A node without an alias may have work waiting for this peer.
             self.notify(Notice::PeerRestarted(message.source()));
         }
+    }
+
+    /// The same for an event report from another node, while ours is on the link.
+    #[inline(always)]
+    pub(super) fn deliver_report(&mut self, message: &Message<&[u8]>) {
+        let Self { now, counters, node, map, .. } = self;
+        self.is_awake |=
+            node.handle_report(message, &mut Surroundings { now: *now, directory: map, counters });
     }
 
     pub(super) fn deliver_fault(&mut self, fault: Fault<'_>) {

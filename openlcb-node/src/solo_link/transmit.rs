@@ -19,6 +19,7 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
         if self.resident.is_awake { self.next_frame(now) } else { None }
     }
 
+    #[inline(always)]
     fn next_frame(&mut self, now: Instant) -> Option<Frame> {
         (self.resident.now, self.has_given_up) = (now, false);
         for _ in 0..PATIENCE {
