@@ -15,7 +15,7 @@ use crate::GridConnectCodec;
 use crate::error::closed_by_peer;
 use crate::wire::Reader;
 
-const READ_SIZE: usize = 8 * 1024;
+const READ_SIZE: usize = 64 * 1024;
 
 /// Frames are read and written again, so that only whole and well-formed ones are passed on.
 pub(super) struct Intake<'a> {

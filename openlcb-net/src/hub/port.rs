@@ -16,8 +16,6 @@ use super::queues::Signals;
 use crate::Wire;
 use crate::wire::Writer;
 
-/// A client's socket holds far more, and there may be a thousand of them.
-const CLIENT_HIGH_WATER: usize = 8 * 1024;
 /// A bus does not wait while another wire holds the hub up, and the system keeps only a fraction of
 /// a second of it. This much lasts until a dead wire is given up.
 const BUS_READ_AHEAD: usize = 512 * 1024;
@@ -36,11 +34,11 @@ pub(super) struct Port {
 
 impl Port {
     pub(super) fn link(shared: &Arc<Shared>, wire: &Wire) -> Self {
-        Self::new(shared, wire, shared.queues.add(wire.high_water(), false), None)
+        Self::new(shared, wire, shared.queues.add(Some(wire.high_water())), None)
     }
 
     pub(super) fn client(shared: &Arc<Shared>, wire: &Wire, seat: OwnedSemaphorePermit) -> Self {
-        Self::new(shared, wire, shared.queues.add(CLIENT_HIGH_WATER, true), Some(seat))
+        Self::new(shared, wire, shared.queues.add(None), Some(seat))
     }
 
     fn new(
@@ -146,7 +144,7 @@ impl Port {
                 text.retain(|&byte| byte != b'\n');
             }
             match writer.write_all(&text).await {
-                Ok(()) => {}
+                Ok(()) => self.shared.queues.recycle(text),
                 Err(error) if self.is_bus || error.kind() == ErrorKind::TimedOut => {
                     return Err(error);
                 }

@@ -11,6 +11,11 @@ use crate::lock;
 
 /// How long a client may keep the others waiting.
 const PATIENCE: Duration = Duration::from_millis(500);
+/// What clients' queues hold together, within the limits for each. Long writes are the cheapest, but
+/// there may be a thousand clients.
+const CLIENTS_TEXT: usize = 1024 * 1024;
+const CLIENT_LEAST: usize = 8 * 1024;
+const CLIENT_MOST: usize = 64 * 1024;
 
 /// One lock covers all queues, so every wire sees frames in the same order.
 #[derive(Debug, Default)]
@@ -25,15 +30,15 @@ struct State {
     queues: Vec<Queue>,
     /// The senders that wait. They take turns, so that a flood cannot keep a reply from a slow wire.
     line: VecDeque<Arc<Signals>>,
+    spares: Vec<Vec<u8>>,
 }
 
 #[derive(Debug)]
 struct Queue {
     signals: Arc<Signals>,
     text: Vec<u8>,
-    /// With this much text, it makes senders wait.
-    high_water: usize,
-    droppable: bool,
+    /// With this much text, it makes senders wait. A client has its share instead, and can be dropped.
+    high_water: Option<usize>,
     blocking_since: Option<Instant>,
 }
 
@@ -49,13 +54,12 @@ impl Queues {
         lock(&self.state).queues.len()
     }
 
-    pub(super) fn add(&self, high_water: usize, droppable: bool) -> Arc<Signals> {
+    pub(super) fn add(&self, high_water: Option<usize>) -> Arc<Signals> {
         let signals = Arc::<Signals>::default();
         lock(&self.state).queues.push(Queue {
             signals: Arc::clone(&signals),
             text: Vec::new(),
             high_water,
-            droppable,
             blocking_since: None,
         });
         signals
@@ -95,6 +99,15 @@ impl Queues {
         }
     }
 
+    /// Takes back a buffer that has been written. Fresh memory would cost a busy hub page faults.
+    pub(super) fn recycle(&self, mut buffer: Vec<u8>) {
+        let spares = &mut lock(&self.state).spares;
+        if spares.len() < CLIENTS_TEXT / CLIENT_MOST {
+            buffer.clear();
+            spares.push(buffer);
+        }
+    }
+
     /// Returns the lines that did not fit, or when to look again if none did.
     fn try_broadcast<'a>(
         &self,
@@ -113,7 +126,11 @@ impl Queues {
         }
         let (text, rest) = split_after_line(text, room?);
         place.and_then(|place| state.line.remove(place));
-        for queue in state.queues.iter_mut().filter(|queue| !queue.is(sender)) {
+        let State { queues, spares, .. } = &mut *state;
+        for queue in queues.iter_mut().filter(|queue| !queue.is(sender)) {
+            if queue.text.capacity() == 0 {
+                queue.text = spares.pop().unwrap_or_default();
+            }
             queue.text.extend_from_slice(text);
             queue.signals.filled.notify_one();
         }
@@ -127,8 +144,10 @@ impl State {
         let now = Instant::now();
         let mut has_turn = self.line.front().is_none_or(|first| Arc::ptr_eq(first, sender));
         let (mut room, mut look_again) = (usize::MAX, now + PATIENCE);
+        let share = (CLIENTS_TEXT / self.queues.len().max(1)).clamp(CLIENT_LEAST, CLIENT_MOST);
         self.queues.retain_mut(|queue| {
-            let free = queue.high_water.saturating_sub(queue.text.len());
+            let is_client = queue.high_water.is_none();
+            let free = queue.high_water.unwrap_or(share).saturating_sub(queue.text.len());
             if queue.is(sender) {
                 // The line is waiting for this very wire, whose other end may be waiting for us.
                 has_turn |= free == 0;
@@ -136,11 +155,11 @@ impl State {
             }
             if free == 0 {
                 let limit = *queue.blocking_since.get_or_insert(now) + PATIENCE;
-                if queue.droppable && now >= limit {
+                if is_client && now >= limit {
                     queue.signals.dropped.notify_one();
                     return false;
                 }
-                look_again = if queue.droppable { look_again.min(limit) } else { look_again };
+                look_again = if is_client { look_again.min(limit) } else { look_again };
             }
             room = room.min(free);
             true
