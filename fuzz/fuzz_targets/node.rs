@@ -146,7 +146,8 @@ impl<S: Services> Bench<S> {
         let end = self.now + time;
         for _ in 0..10_000 {
             self.watch.drain(|| either!(self.link, poll_transmit(self.now)));
-            let Some(at) = either!(self.link, poll_deadline()).filter(|&at| end.has_reached(at)) else {
+            let Some(at) = either!(self.link, poll_deadline()).filter(|&at| end.has_reached(at))
+            else {
                 return self.now = end;
             };
             if at.has_reached(self.now) {
@@ -188,7 +189,8 @@ impl<S: Services> Bench<S> {
         let event = EventId::from_u64(ID.to_u64() << 16 | u64::from(tail));
         if choices.flag() {
             let inquiry = format!(":X19914123N{:016X};", event.to_u64());
-            return frames(&inquiry).for_each(|frame| either!(self.link, handle_frame(&frame, self.now)));
+            return frames(&inquiry)
+                .for_each(|frame| either!(self.link, handle_frame(&frame, self.now)));
         }
         let is = |entry: &Detection, who| matches!(entry, Detection::Entry(it, _) if *it == who);
         match Detection::parse(ID, event) {

@@ -101,7 +101,7 @@ fn searches(payload: &[u8]) {
     assert_eq!(search.emit(), id);
     assert!(search.to_string().contains("address"));
     // Otherwise a station would create a train that the throttle's next search does not find.
-    let created = search.to_create();
+    let created = search.address_to_create();
     assert!(search.matches(created, &name) || created.is_none(), "{search}");
 }
 

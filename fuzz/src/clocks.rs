@@ -86,7 +86,7 @@ pub fn clocks(mut choices: Choices) {
                 let mti = choices.pick(&[0x05B4, 0x0544, 0x04C7, 0x04A4, 0x0524, 0x0914, 0x08F4]);
                 let suffix =
                     if step & 1 == 0 { choices.word() } else { 0xF000 | choices.word() & 3 };
-                let id = EventId::from_u64(CLOCK.events().first().to_u64() | u64::from(suffix));
+                let id = EventId::from_u64(CLOCK.range().first().to_u64() | u64::from(suffix));
                 assert!(ClockEvent::parse(CLOCK, id).is_none_or(|event| event.emit(CLOCK) == id));
                 let peer = Peer::from(Alias::new(choices.pick(&PEERS[..2])));
                 clocks.hear(&Message::new(Mti::new(mti), peer, None, &id.as_bytes()[..]).unwrap());

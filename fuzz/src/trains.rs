@@ -124,7 +124,8 @@ impl Layout {
             }
             2 => _ = self.throttle().operate(train, choices.operation()),
             3 => _ = self.throttle().refresh(train),
-            4 => _ = self.throttle().link(train, other, choices.flag().then_some(flags)),
+            4 if choices.flag() => _ = self.throttle().attach(train, other, flags),
+            4 => _ = self.throttle().detach(train, other),
             5 => _ = Search::parse(choices.search()).map(|it| self.throttle().find(it)),
             6 => self.service::<Train<Motor>>(own).operate(choices.operation()),
             7 => _ = self.service::<Train<Motor>>(own).attach(other, flags),

@@ -50,7 +50,7 @@ pub enum Trouble {
     /// Settings cannot be stored, so tools' writes are refused until a factory reset or a reboot.
     Store(StoreError),
     /// Another node has this board's ID (Message Network 3.5.4).
-    DuplicateId,
+    DuplicateNodeId,
 }
 
 impl fmt::Display for Trouble {
@@ -59,7 +59,7 @@ impl fmt::Display for Trouble {
             Self::Overrun => f.write_str("the CAN controller has lost frames"),
             Self::Bus(kind) => write!(f, "the CAN driver reports an error: {kind:?}"),
             Self::Store(error) => write!(f, "cannot store settings: {error}"),
-            Self::DuplicateId => f.write_str("another node has this board's ID"),
+            Self::DuplicateNodeId => f.write_str("another node has this board's ID"),
         }
     }
 }

@@ -166,7 +166,7 @@ impl<S: Declaration, E: Extension> Rounds<S, E> {
         let node = self.link.node();
         let is_online = node.peer().is_some();
         if node.has_duplicate() && !core::mem::replace(&mut self.has_told_of_duplicate, true) {
-            app.trouble(Trouble::DuplicateId);
+            app.trouble(Trouble::DuplicateNodeId);
         }
 
         let (_, keeper, snip) = self.services();

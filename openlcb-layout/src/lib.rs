@@ -38,6 +38,9 @@ mod remote;
 mod restore;
 mod survey;
 
+pub use openlcb_cdi as cdi;
+pub use openlcb_net as net;
+
 pub use cache::CdiCache;
 pub use check::{Finding, Mistake};
 pub use description::Description;

@@ -143,7 +143,10 @@ impl RemoteTrain {
     }
 
     async fn link(&self, listener: NodeId, flags: Option<ListenerFlags>) -> Result<(), Error> {
-        self.act(|throttle| throttle.link(self.id, listener, flags))?;
+        self.act(|throttle| match flags {
+            Some(flags) => throttle.attach(self.id, listener, flags),
+            None => throttle.detach(self.id, listener),
+        })?;
         let outcome = self.state().await;
         // A refusal must not stand in the way of driving.
         if outcome.is_err() {

@@ -91,8 +91,11 @@ impl<H: EventHandler, S: AsMut<[Slot]> + 'static> Service for Events<H, S> {
 
     #[inline(always)]
     fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
+        let watched = self.watches_peers();
         let taken = self.exchange.handle_message(message)
-            && (message.mti().is_addressed() || self.exchange.may_transmit());
+            && (message.mti().is_addressed()
+                || self.exchange.may_transmit()
+                || self.watches_peers() != watched);
         if taken { Handling::Taken } else { Handling::Inert }
     }
 

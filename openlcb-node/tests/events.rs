@@ -6,7 +6,7 @@ mod conversation;
 
 use conversation::{ID, Talk};
 use openlcb_node::event::{Entry, EventError, EventHandler, EventRange, Report, Role, Validity};
-use openlcb_node::{EventId, Events, Node, Services};
+use openlcb_node::{EventId, Events, Node, Peer, Services, event};
 
 const ADVERTISED: &str = ":X194C4AAAN0000000000000001;:X19545AAAN0000000000000002;\
                           :X194C7AAAN0000000000000003;:X194A4AAAN0000000000000100;";
@@ -200,4 +200,24 @@ fn repeated_requests_do_not_starve_the_last_entries() {
     talk.hear(":X19970123N;");
     let sent = talk.sent();
     assert!(ADVERTISED.split_inclusive(';').all(|frame| sent.contains(frame)), "{sent}");
+}
+
+#[test]
+fn a_handler_may_start_to_observe_when_it_hears_an_event() {
+    #[derive(Default)]
+    struct Learner(Vec<bool>);
+
+    impl EventHandler for Learner {
+        fn observe(&mut self, _: Peer, message: &event::EventMessage<'_>) {
+            self.0.push(matches!(message, event::EventMessage::Report(..)));
+        }
+
+        fn observes_identified(&self) -> bool {
+            !self.0.is_empty()
+        }
+    }
+
+    let mut talk = Talk::new(Node::new(ID).with(Events::new(Learner::default())));
+    talk.expect(":X195B4123N0101020203030404;:X19544123N0101020203030404;", "");
+    assert_eq!(talk.service::<Events<Learner>>().handler().0, [true, false]);
 }

@@ -43,7 +43,7 @@ pub enum ClockEvent {
 impl ClockEvent {
     /// Reads an event of `clock`. Reserved IDs (4.12) and dates such as 31 April mean nothing.
     pub fn parse(clock: ClockId, id: EventId) -> Option<Self> {
-        if ClockId::of(id) != clock {
+        if ClockId::from_event_id(id) != clock {
             return None;
         }
         let [.., high, low] = *id.as_bytes();

@@ -31,14 +31,14 @@ impl ClockId {
         self.0.as_bytes()
     }
 
-    /// The clock that `id` belongs to, if it is a clock's event at all.
-    pub const fn of(id: EventId) -> Self {
+    /// The clock that `id` would belong to, which is named by its first six bytes.
+    pub const fn from_event_id(id: EventId) -> Self {
         let [bytes @ .., _, _] = *id.as_bytes();
         Self::new(bytes)
     }
 
     /// All 65,536 Event IDs of the clock.
-    pub const fn events(self) -> EventRange {
+    pub const fn range(self) -> EventRange {
         EventRange::around(self.event(0), 16)
     }
 

@@ -45,7 +45,7 @@ impl Identifying {
         if core::mem::take(&mut self.owes_produced) {
             return Some(EventMessage::RangeIdentified(Role::Producer, produced));
         }
-        let consumed = EventMessage::RangeIdentified(Role::Consumer, clock.events());
+        let consumed = EventMessage::RangeIdentified(Role::Consumer, clock.range());
         core::mem::take(&mut self.owes_consumed).then_some(consumed)
     }
 
@@ -61,7 +61,7 @@ pub(crate) fn concerns(clock: ClockId, message: &EventMessage<'_>) -> Option<Opt
         EventMessage::Report(id, _)
         | EventMessage::Identify(_, id)
         | EventMessage::Identified(_, id, _) => ClockEvent::parse(clock, id).map(Some),
-        EventMessage::RangeIdentified(_, range) if range == clock.events() => Some(None),
+        EventMessage::RangeIdentified(_, range) if range == clock.range() => Some(None),
         EventMessage::IdentifyEvents => Some(None),
         _ => None,
     }

@@ -29,13 +29,16 @@ pub(crate) struct Meaning(EventRange);
 impl Meaning {
     #[inline]
     pub(crate) fn of(events: EventRange) -> Option<Self> {
-        ClockId::of(events.first()).name().filter(|_| events.bits() <= 16).map(|_| Self(events))
+        ClockId::from_event_id(events.first())
+            .name()
+            .filter(|_| events.bits() <= 16)
+            .map(|_| Self(events))
     }
 }
 
 impl fmt::Display for Meaning {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (events, clock) = (self.0, ClockId::of(self.0.first()));
+        let (events, clock) = (self.0, ClockId::from_event_id(self.0.first()));
         write!(f, "{}: ", clock.name().unwrap_or_default())?;
         let [first, last] = [events.first(), events.last()].map(|id| id.to_u64() as u16);
         let kinds = KINDS.iter().filter(|kind| kind.0 <= last && first <= kind.1);

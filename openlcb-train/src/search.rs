@@ -93,7 +93,7 @@ impl Search {
     }
 
     /// The locomotive that a DCC command station is to create if no train answers (6.2).
-    pub fn to_create(self) -> Option<Address> {
+    pub fn address_to_create(self) -> Option<Address> {
         let number = u16::try_from(self.number()?).ok()?;
         let address = if self.has(DCC_LONG) { Address::long(number) } else { Address::new(number) };
         address.filter(|_| self.has(ALLOCATE) && (self.flags & PROTOCOL == ANY || self.has(DCC)))

@@ -40,7 +40,7 @@ impl State {
     }
 
     /// Whether `operation` is sure to change nothing.
-    pub fn holds(&self, operation: Operation) -> bool {
+    pub fn is_unchanged_by(&self, operation: Operation) -> bool {
         match operation {
             Operation::Speed(speed) => speed == self.speed && !self.is_emergency,
             Operation::Function(number, value) => {

@@ -73,7 +73,7 @@ impl Survey {
         Self { wants_events: false, ..self }
     }
 
-    /// Has `report` told how many of how many nodes have been read.
+    /// Has `report` told how many of how many nodes have been read. Only nodes with settings count.
     pub fn on_progress(self, report: impl Fn(usize, usize) + Send + Sync + 'static) -> Self {
         Self { report: Arc::new(report), ..self }
     }

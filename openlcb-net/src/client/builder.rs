@@ -74,7 +74,7 @@ impl ClientBuilder {
         let node = |id| {
             let mut browser: HostBrowser = Browser::with_capacity();
             self.timeout.inspect(|&timeout| browser.set_timeout(timeout));
-            browser.insist();
+            browser.set_insistent(true);
             let snip = Snip::with_capacity::<Growing<256>>(self.info.clone());
             let node = Node::with_capacity::<Growing<256>>(id)
                 .with(browser)

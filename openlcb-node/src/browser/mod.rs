@@ -117,11 +117,11 @@ impl<C: Capacity> Browser<C> {
         self.patience.timeout
     }
 
-    /// Has what meets silence asked again within the timeout, as a tool should: a question twice
+    /// Whether what meets silence is asked again within the timeout, as for a tool: a question twice
     /// more, and a look-up, or a discovery that nobody has answered, every second. A discovery then
     /// listens for a quarter of the timeout, from 1 to 5 s, after the last new node.
-    pub fn insist(&mut self) {
-        self.patience.insistent = true;
+    pub fn set_insistent(&mut self, insistent: bool) {
+        self.patience.insistent = insistent;
     }
 
     /// How long a discovery goes on after the last new node was heard.

@@ -106,7 +106,7 @@ impl<C: Capacity> Service for TrainAllocator<C> {
             Ok(EventMessage::IdentifyEvents) => self.owes_range = true,
             Ok(EventMessage::Identify(Role::Producer, event)) => {
                 let search = Search::parse(event);
-                let Some(address) = search.and_then(Search::to_create) else {
+                let Some(address) = search.and_then(Search::address_to_create) else {
                     return Handling::Inert;
                 };
                 self.want(address, search, Stage::Searching(end));

@@ -4,7 +4,12 @@ use std::env;
 use std::process::Command;
 
 use openlcb_node::can::{BusTransition, Frame};
-use openlcb_node::{CanLink, Counter, Growing, Instant, Node, NodeId, Peer, Services, SoloLink};
+use openlcb_node::{CanLink, Counter, Instant, Node, NodeId, Peer, Services, SoloLink};
+
+#[cfg(feature = "alloc")]
+type Host = openlcb_node::Growing<1>;
+#[cfg(not(feature = "alloc"))]
+type Host = openlcb_node::Fixed<2>;
 
 const SWITCH: &str = "OPENLCB_TEST_LINK";
 
@@ -12,7 +17,7 @@ pub enum Link<S> {
     Shared(CanLink<S>),
     Solo(SoloLink<S>),
     /// It has a host's index, and so keeps introductions from a node that does not watch its peers.
-    Indexed(CanLink<S, Growing<1>>),
+    Indexed(CanLink<S, Host>),
 }
 
 macro_rules! forward {

@@ -179,11 +179,11 @@ fn an_answer_that_an_operation_has_overtaken_is_asked_for_again() {
 #[test]
 fn a_consist_is_linked_and_a_refusal_is_told() {
     let mut talk = driving();
-    throttle(&mut talk).link(THREE, FOUR, Some(ListenerFlags::REVERSE)).unwrap();
+    throttle(&mut talk).attach(THREE, FOUR, ListenerFlags::REVERSE).unwrap();
     talk.expect("", ":X195EBAAAN1456300102060100;:X195EBAAAN2456000004;");
     talk.hear(":X191E9456N1AAA300106010000;:X191E9456N2AAA00040000;");
     assert!(matches!(state(&mut talk), Poll::Ready(Ok(_))));
-    throttle(&mut talk).link(THREE, FOUR, None).unwrap();
+    throttle(&mut talk).detach(THREE, FOUR).unwrap();
     talk.expect("", ":X195EBAAAN1456300200060100;:X195EBAAAN2456000004;");
     talk.hear(":X191E9456N1AAA300206010000;:X191E9456N2AAA00041030;");
     assert_eq!(state(&mut talk), Poll::Ready(Err(ThrottleError::Rejected(ErrorCode::NOT_FOUND))));

@@ -164,7 +164,7 @@ impl Generator {
         if mem::take(&mut self.owes_inquiry) {
             return Some(EventMessage::IdentifyEvents);
         }
-        if let Some(range) = self.identifying.take_range(self.id, self.id.events()) {
+        if let Some(range) = self.identifying.take_range(self.id, self.id.range()) {
             return Some(range);
         }
         if let Some(event) = self.minutes.take_event(&self.clock, now) {

@@ -53,7 +53,7 @@ fn reserved_values_are_no_search() {
 
 #[test]
 fn only_one_dcc_address_with_the_flag_is_to_be_created() {
-    let created = |low| search(low).unwrap().to_create().map(|it| it.to_string());
+    let created = |low| search(low).unwrap().address_to_create().map(|it| it.to_string());
     for (low, address) in
         [(0xFFFF_12E0, "12"), (0x12FF_FF88, "12"), (0xFFF0_53EC, "53L"), (0xF102_39E0, "10239")]
     {

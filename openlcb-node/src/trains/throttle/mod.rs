@@ -146,15 +146,19 @@ impl<C: Capacity> Throttle<C> {
         self.cab(train).map(Cab::refresh)
     }
 
-    /// Has a train pass its operations on to `listener` or, without `flags`, no longer. The outcome is
-    /// that of [`state`](Self::state).
-    pub fn link(
+    /// Has a train pass its operations on to `listener`. The outcome is that of [`state`](Self::state).
+    pub fn attach(
         &mut self,
         train: NodeId,
         listener: NodeId,
-        flags: Option<ListenerFlags>,
+        flags: ListenerFlags,
     ) -> Result<(), ThrottleError> {
-        self.cab(train)?.link(listener, flags)
+        self.cab(train)?.link(listener, Some(flags))
+    }
+
+    /// Undoes [`attach`](Self::attach), with its outcome in the same place.
+    pub fn detach(&mut self, train: NodeId, listener: NodeId) -> Result<(), ThrottleError> {
+        self.cab(train)?.link(listener, None)
     }
 
     fn cab(&mut self, train: NodeId) -> Result<&mut Cab, ThrottleError> {

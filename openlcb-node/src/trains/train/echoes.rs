@@ -43,7 +43,7 @@ impl Echoes {
         let earlier = self.recent.iter().rfind(|(known, _)| *known == key).map(|&(_, peer)| peer);
         if is_forwarded && self.upstream.is_some_and(|upstream| upstream != source) {
             // A throttle may set more functions at once than are remembered.
-            let may_be_forgotten = self.recent.is_full() && state.holds(operation);
+            let may_be_forgotten = self.recent.is_full() && state.is_unchanged_by(operation);
             self.is_in_ring |= earlier.map_or(may_be_forgotten, |peer| peer != source);
             if self.is_in_ring {
                 // In doubt, a train stops.
