@@ -190,7 +190,6 @@ impl<S: Declaration> Board<S> {
         }
     }
 
-    #[inline]
     pub(crate) fn image(&mut self) -> Image<'_> {
         Image::new(self.memory.as_mut(), S::SHAPE.size, S::FIELDS)
     }

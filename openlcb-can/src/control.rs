@@ -78,7 +78,6 @@ impl Control {
 
     /// The frame that says this from `source`, unless the standard forbids sending it: a reserved
     /// value, a number out of range or a missing Node ID.
-    #[inline]
     pub fn to_frame(self, source: Alias) -> Option<Frame> {
         let (field, id) = match self {
             Self::CheckId { sequence: sequence @ 1..=7, part: part @ ..=0xFFF } => {

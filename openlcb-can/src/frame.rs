@@ -32,7 +32,6 @@ const REMOTE: u32 = 1 << 30;
 
 impl Frame {
     /// An OpenLCB frame with data of a fixed size. More than 8 bytes do not compile.
-    #[inline]
     pub fn new<const N: usize>(header: Header, data: &[u8; N]) -> Self {
         const { assert!(N <= 8, "a CAN frame holds 8 bytes") };
         Self::filled(header.bits(), &[], data)
@@ -45,7 +44,6 @@ impl Frame {
     }
 
     /// An OpenLCB frame with the first `len` of these bytes, or all of them if `len` is more.
-    #[inline]
     pub(crate) const fn truncated(header: Header, data: [u8; 8], len: usize) -> Self {
         let len = if len < 8 { len as u8 } else { 8 };
         let kept = !u64::MAX.unbounded_shl(8 * len as u32);
@@ -53,7 +51,6 @@ impl Frame {
     }
 
     /// A data frame, if the identifier is in range and there are at most 8 bytes.
-    #[inline]
     pub fn with_id(id: CanId, data: &[u8]) -> Option<Self> {
         let id = match id {
             CanId::Standard(id @ ..=0x7FF) => u32::from(id) | STANDARD,
@@ -129,7 +126,6 @@ impl Frame {
     }
 
     /// The data.
-    #[inline]
     pub fn data(&self) -> &[u8] {
         if self.is_remote() { &[] } else { self.data.get(..self.dlc().min(8)).unwrap_or_default() }
     }

@@ -88,7 +88,6 @@ impl Sender {
     }
 
     /// Takes a message, and returns whether it was the answer to this datagram.
-    #[inline]
     pub fn handle_message(&mut self, message: &Message<&[u8]>, now: Instant) -> bool {
         if !self.is_in_flight() || message.source() != self.peer {
             return false;

@@ -114,7 +114,6 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
         true
     }
 
-    #[inline]
     fn consume(&mut self, report: &Report<'_>) {
         let table = Table::new(self.slots.as_mut(), &mut self.extent);
         // Most tables have no ranges, and a host can spare the code to search those faster.
@@ -151,7 +150,6 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
 
     /// Asks the handler for its changes and its next report, and returns false if there is surely
     /// nothing to send.
-    #[inline]
     pub fn may_transmit(&mut self) -> bool {
         self.handler.update(&mut Table::new(self.slots.as_mut(), &mut self.extent));
         if self.next.is_some() || !self.queue.is_empty() {
@@ -163,7 +161,6 @@ impl<H: EventHandler, S: AsMut<[Slot]>> Exchange<H, S> {
     }
 
     /// Writes the next message.
-    #[inline]
     pub fn poll_transmit(&mut self, outbox: &mut Outbox<'_>) -> Option<Envelope> {
         if self.may_transmit() { self.next_message(outbox) } else { None }
     }

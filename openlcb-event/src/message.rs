@@ -115,7 +115,6 @@ impl<'a> EventMessage<'a> {
     }
 
     /// Writes the message. Only Identify Events may have a `destination`.
-    #[inline]
     pub fn emit(&self, destination: Option<Peer>, outbox: &mut Outbox<'_>) -> Envelope {
         let (mti, id) = match *self {
             Self::Report(id, []) => (Mti::EVENT_REPORT, id),

@@ -17,7 +17,6 @@ impl EventRange {
     pub const ALL: Self = Self::around(EventId::from_u64(0), 64);
 
     /// The 2^`bits` IDs that agree with `id` in all their higher bits. More than 64 is taken as 64.
-    #[inline]
     pub const fn around(id: EventId, bits: u8) -> Self {
         let bits = if bits > 64 { 64 } else { bits };
         Self { bits, first: EventId::from_u64(id.to_u64() & !mask(bits)) }

@@ -64,7 +64,6 @@ impl Slot {
 }
 
 /// How many entries sort before a range: by their size, and then by their start.
-#[inline]
 fn search(slots: &[Slot], bits: u8, first: u64) -> usize {
     slots.partition_point(|slot| (slot.bits, slot.first) < (bits, first))
 }
@@ -94,12 +93,10 @@ pub(crate) struct Extent {
 }
 
 impl Extent {
-    #[inline]
     pub(crate) fn owes_nothing(&self) -> bool {
         self.cursor >= self.len && !self.again
     }
 
-    #[inline]
     fn last_byte(&mut self, byte: u8) -> Option<(&mut u8, u8)> {
         Some((self.last_bytes.get_mut(usize::from(byte / 8))?, 1 << (byte % 8)))
     }
@@ -116,7 +113,6 @@ pub struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    #[inline]
     pub(crate) fn new(slots: &'a mut [Slot], extent: &'a mut Extent) -> Self {
         Self { slots, extent }
     }
@@ -160,7 +156,6 @@ impl<'a> Table<'a> {
     }
 
     /// Returns false if surely no entry has `id`.
-    #[inline]
     pub(crate) fn may_have(&mut self, id: EventId) -> bool {
         let [.., byte] = *id.as_bytes();
         self.extent.last_byte(byte).is_some_and(|(bits, bit)| *bits & bit != 0)
@@ -213,7 +208,6 @@ impl<'a> Table<'a> {
     }
 
     /// The place of the next entry to identify.
-    #[inline]
     pub(crate) fn next_owed(&mut self) -> Option<usize> {
         loop {
             match self.used().get(self.extent.cursor).map(|slot| slot.owed) {
@@ -232,7 +226,6 @@ impl<'a> Table<'a> {
         Some(*slot)
     }
 
-    #[inline]
     fn used(&self) -> &[Slot] {
         self.slots.get(..self.extent.len).unwrap_or_default()
     }

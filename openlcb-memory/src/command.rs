@@ -45,7 +45,6 @@ pub enum Command<'a> {
 
 impl<'a> Command<'a> {
     /// Reads a datagram. A reply, or an unknown command, is an [invalid value](ParseError::InvalidValue).
-    #[inline]
     pub fn parse(datagram: &'a [u8]) -> Result<Self, ParseError> {
         let (code, rest) = split(datagram)?;
         if let kind @ (0x00 | 0x08 | 0x20 | 0x40 | 0x60) = code & !3 {

@@ -24,7 +24,6 @@ impl Location {
     }
 
     /// Reads what follows the command byte `code`, and returns the rest.
-    #[inline]
     pub(crate) fn parse(code: u8, bytes: &[u8]) -> Result<(Self, &[u8]), ParseError> {
         let (address, rest) = bytes.split_first_chunk().ok_or(ParseError::TooShort)?;
         let (space, rest) = match (code & 3, rest) {
@@ -74,7 +73,6 @@ pub(crate) fn is_spelled_out(datagram: &[u8]) -> bool {
 }
 
 /// The command byte of a datagram of this protocol, and the rest.
-#[inline]
 pub(crate) fn split(datagram: &[u8]) -> Result<(u8, &[u8]), ParseError> {
     match datagram {
         [CONTENT_TYPE, code, rest @ ..] => Ok((*code, rest)),

@@ -209,7 +209,6 @@ fn read<'a>(
     Ok(data)
 }
 
-#[inline]
 fn poll_read<'a>(
     device: &mut dyn Device,
     at: Location,
@@ -226,7 +225,6 @@ fn poll_read<'a>(
 }
 
 /// The space of a read, and the part of `buffer` that it is to fill.
-#[inline]
 fn reach<'a, 'b>(
     device: &'a mut dyn Device,
     at: Location,

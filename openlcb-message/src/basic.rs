@@ -113,7 +113,6 @@ impl<'a> Failure<'a> {
 
 impl<'a> Basic<'a> {
     /// Reads `message`. Bytes beyond those that the standard defines are ignored.
-    #[inline]
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
         let payload = message.into_payload();
         let id = NodeId::from_prefix(payload).ok_or(ParseError::TooShort);

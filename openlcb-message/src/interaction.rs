@@ -31,14 +31,12 @@ impl Backoff {
     }
 
     /// When the next pause ends, if it starts `now`. Returns `None` once all have been taken.
-    #[inline]
     pub fn pause(&mut self, now: Instant) -> Option<Instant> {
         let millis = 100 << self.0;
         self.take().then(|| Instant::from_millis(now.as_millis().wrapping_add(millis)))
     }
 
     /// Uses up one try without a pause, and returns whether there was one.
-    #[inline]
     pub const fn take(&mut self) -> bool {
         let left = self.0 < 4;
         self.0 += left as u8;

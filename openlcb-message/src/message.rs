@@ -43,7 +43,6 @@ pub enum MessageError {
 
 impl<P> Message<P> {
     /// A message, if `destination` agrees with `mti`.
-    #[inline]
     pub fn new(
         mti: Mti,
         source: Peer,

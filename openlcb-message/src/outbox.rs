@@ -80,7 +80,6 @@ impl Envelope {
     }
 
     /// The message from `source`, given the buffer that the outbox wrote to.
-    #[inline]
     pub fn open(self, source: Peer, buffer: &[u8]) -> Result<Message<&[u8]>, MessageError> {
         let payload = buffer.get(..self.len as usize).ok_or(MessageError::TooLong)?;
         Message::new(self.mti, source, self.destination, payload)

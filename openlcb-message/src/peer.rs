@@ -39,7 +39,6 @@ impl Peer {
 }
 
 impl From<Alias> for Peer {
-    #[inline]
     fn from(alias: Alias) -> Self {
         Some(alias).into()
     }
@@ -47,7 +46,6 @@ impl From<Alias> for Peer {
 
 /// `None` is the invalid alias zero: a peer that can be heard but not answered.
 impl From<Option<Alias>> for Peer {
-    #[inline]
     fn from(alias: Option<Alias>) -> Self {
         Self { kind: ALIAS, low: alias.map_or(0, Alias::get).into() }
     }

@@ -77,7 +77,6 @@ impl<T, C: Capacity> Table<T, C> {
         C::push(&mut self.0, entry)
     }
 
-    #[inline]
     pub(crate) fn remove(&mut self, index: usize) -> Option<T> {
         self.0.get(index)?;
         let last = C::pop(&mut self.0)?;

@@ -174,7 +174,6 @@ impl<H: DatagramHandler, C: Capacity> Service for Datagrams<H, C> {
 }
 
 /// The place of the first sender that is due and is the first in line for its peer.
-#[inline]
 pub(crate) fn next_to_send<'a>(
     senders: impl Iterator<Item = &'a Sender> + Clone,
     cx: &Context<'_>,

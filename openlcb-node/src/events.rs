@@ -105,7 +105,6 @@ impl<H: EventHandler, S: AsMut<[Slot]> + 'static> Service for Events<H, S> {
         }
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, _: &mut Context<'_>) -> Option<Envelope> {
         self.exchange.poll_transmit(outbox)
     }

@@ -52,7 +52,6 @@ impl<C: Capacity> Replies for Table<Reply, C> {
 }
 
 /// Whether a message is a rejection or a termination.
-#[inline]
 pub(crate) fn is_failure(mti: Mti) -> bool {
     matches!(mti, Mti::OPTIONAL_INTERACTION_REJECTED | Mti::TERMINATE_DUE_TO_ERROR)
 }
@@ -112,7 +111,6 @@ impl Reply {
 }
 
 /// Why a node with `protocols` rejects an addressed message that no service took, if it does.
-#[inline]
 pub(crate) fn unwanted(mti: Mti, protocols: Protocols) -> Option<ErrorCode> {
     let datagrams = protocols.contains(Protocols::DATAGRAM);
     let streams = protocols.contains(Protocols::STREAM);

@@ -66,7 +66,6 @@ impl Round<'_, '_> {
     }
 }
 
-#[inline]
 fn is_for_one_service(mti: Mti) -> bool {
     mti.is_addressed() && !is_failure(mti) && mti != Mti::IDENTIFY_EVENTS_ADDRESSED
 }

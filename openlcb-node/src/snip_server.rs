@@ -76,7 +76,6 @@ impl<C: Capacity> Service for Snip<C> {
         Protocols::SNIP
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, _: &mut Context<'_>) -> Handling {
         match message.mti() {
             Mti::SIMPLE_NODE_INFORMATION_REQUEST => self.handle_request(message.source()),
@@ -89,7 +88,6 @@ impl<C: Capacity> Service for Snip<C> {
         self.changed &= !matches!(notice, Notice::Initialized);
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         if self.changed || !self.waiting.is_empty() { self.next_message(outbox, cx) } else { None }
     }

@@ -100,7 +100,6 @@ impl<A: Stack, S: Service> Stack for With<A, S> {
         self.earlier.protocols() | self.last.0.protocols()
     }
 
-    #[inline]
     fn poll_deadline(&self) -> Option<Instant> {
         Instant::earliest(self.earlier.poll_deadline(), self.last.0.poll_deadline())
     }

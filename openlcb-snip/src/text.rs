@@ -43,7 +43,6 @@ fn until_nul_plainly(bytes: &[u8]) -> &[u8] {
 }
 
 /// The place of the first NUL, if it is in a whole word of eight bytes.
-#[inline]
 fn nul_in_words(bytes: &[u8]) -> Option<usize> {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
     bytes.as_chunks().0.iter().enumerate().find_map(|(index, &word)| {

@@ -121,7 +121,6 @@ impl Destination {
 
     /// Takes a message. Returns `None` if it is not for this stream, which is also so for a request
     /// that opens a new stream in this one's place.
-    #[inline]
     pub fn handle_message<'a>(
         &mut self,
         message: &Message<&'a [u8]>,
@@ -189,7 +188,6 @@ impl Destination {
 
     /// Writes the next message. `room` is how many more bytes the application can take now, or
     /// `usize::MAX` if it takes them as they come. It must be at least one window at the start.
-    #[inline]
     pub fn poll_transmit(
         &mut self,
         outbox: &mut Outbox<'_>,
@@ -234,7 +232,6 @@ impl Destination {
         Some(message.emit(self.peer, outbox))
     }
 
-    #[inline]
     fn handle_data<'a>(&mut self, data: &'a [u8], now: Instant) -> Received<'a> {
         let len = data.len() as u64;
         if self.state != State::Open {

@@ -126,7 +126,6 @@ const fn is_error(code: ErrorCode) -> bool {
 
 impl<'a> StreamMessage<'a> {
     /// Reads `message`. The reserved stream ID is an error wherever an ID is needed.
-    #[inline]
     pub fn parse(message: &Message<&'a [u8]>) -> Result<Self, ParseError> {
         let id = |value: &u8| StreamId::new(*value).ok_or(ParseError::InvalidValue);
         Ok(match (message.mti(), message.into_payload()) {

@@ -195,7 +195,6 @@ impl Source {
 
     /// Writes the next message. While the stream is open, `supply` is given a buffer as large as
     /// may be sent now, which is empty when the credit is used up.
-    #[inline]
     pub fn poll_transmit(
         &mut self,
         outbox: &mut Outbox<'_>,
@@ -230,7 +229,6 @@ impl Source {
         }
     }
 
-    #[inline]
     fn poll_data(
         &mut self,
         outbox: &mut Outbox<'_>,

@@ -55,7 +55,6 @@ impl Identifying {
 }
 
 /// Whether `message` is about `clock`, and the event that it names, if it names one.
-#[inline]
 pub(crate) fn concerns(clock: ClockId, message: &EventMessage<'_>) -> Option<Option<ClockEvent>> {
     match *message {
         EventMessage::Report(id, _)

@@ -57,7 +57,6 @@ impl Trays {
 }
 
 /// What a driver has received, unless it is a frame of a kind that OpenLCB does not use.
-#[inline]
 fn arrival(
     received: &Result<impl embedded_can::Frame, impl Error>,
 ) -> Option<Result<Frame, ErrorKind>> {

@@ -35,13 +35,11 @@ impl<'a> Reader<'a> {
         Self { bytes, at: SETTINGS, written, objects: false }
     }
 
-    #[inline]
     pub fn number<N: Number>(&mut self, value: &mut N, min: N, max: N) {
         let number = self.take(size_of::<N>()).try_into().ok().map(N::from_bytes);
         self.set(value, number.filter(|number| (min..=max).contains(number)), size_of::<N>());
     }
 
-    #[inline]
     pub fn choice<T>(&mut self, value: &mut T, choose: impl FnOnce(u8) -> Option<T>) {
         let choice = self.take(1).first().copied().and_then(choose);
         self.set(value, choice, 1);
@@ -57,7 +55,6 @@ impl<'a> Reader<'a> {
         self.bytes.get(self.at - size..self.at).unwrap_or_default()
     }
 
-    #[inline]
     fn set<T>(&mut self, value: &mut T, new: Option<T>, size: usize) {
         match new {
             Some(new) if self.written.is_empty() => *value = new,
@@ -74,7 +71,6 @@ impl<'a> Writer<'a> {
         Self { image, at: SETTINGS }
     }
 
-    #[inline]
     pub fn number<N: Number>(&mut self, value: N, min: N, max: N) {
         if (min..=max).contains(&value) {
             self.bytes(value.to_bytes().as_ref());

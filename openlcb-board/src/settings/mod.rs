@@ -135,7 +135,6 @@ pub trait Array<T>: AsRef<[T]> + AsMut<[T]> + 'static {
 }
 
 impl<T: Copy + 'static, const N: usize> Array<T> for [T; N] {
-    #[inline]
     fn filled(with: T) -> Self {
         [with; N]
     }

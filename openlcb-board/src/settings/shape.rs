@@ -176,7 +176,6 @@ impl Item {
 }
 
 /// The place of `number` among the `count` from `first` on.
-#[inline]
 pub fn within(number: usize, first: usize, count: usize) -> Option<usize> {
     number.checked_sub(first).filter(|&place| place < count)
 }

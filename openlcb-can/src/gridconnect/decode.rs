@@ -97,7 +97,6 @@ impl Decoder {
         self.dropped
     }
 
-    #[inline]
     fn step(&mut self, byte: u8) -> Result<Option<Frame>, Error> {
         let digit = char::from(byte).to_digit(16);
         match (self.state, byte.to_ascii_uppercase(), digit) {
@@ -132,7 +131,6 @@ impl Decoder {
         Ok(None)
     }
 
-    #[inline]
     fn finish(&mut self) -> Result<Frame, Error> {
         let id = if self.extended {
             CanId::Extended(self.id)

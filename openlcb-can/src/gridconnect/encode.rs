@@ -16,7 +16,6 @@ pub struct Encoded {
 }
 
 /// Writes `frame` in upper case, with the identifier at its full width.
-#[inline]
 pub fn encode(frame: &Frame) -> Encoded {
     let mut line = [0; MAX_LINE];
     Encoded { len: encode_line(frame, &mut line), line }
@@ -40,7 +39,6 @@ pub fn encode_line(frame: &Frame, line: &mut [u8; MAX_LINE]) -> usize {
     end + 2
 }
 
-#[inline]
 fn put<const N: usize>(line: &mut [u8], at: usize, text: [u8; N]) {
     if let Some(place) = line.get_mut(at..).and_then(<[u8]>::first_chunk_mut) {
         *place = text;
@@ -87,13 +85,11 @@ impl Cursor<'_> {
 
 impl Encoded {
     /// The text without a line end, on which some serial adapters hang.
-    #[inline]
     pub fn as_bytes(&self) -> &[u8] {
         self.as_line().split_last().map_or(&[], |(_, text)| text)
     }
 
     /// The text and a line feed, which some TCP hubs need.
-    #[inline]
     pub fn as_line(&self) -> &[u8] {
         self.line.get(..self.len).unwrap_or_default()
     }

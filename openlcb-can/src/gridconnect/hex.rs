@@ -10,7 +10,6 @@ const EVEN_PAIRS: u64 = 0x0000_FFFF_0000_FFFF;
 
 /// How many digits in upper case `text` starts with, and the bytes that they spell. The bytes beyond
 /// those mean nothing.
-#[inline]
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 pub(super) fn read(text: &[u8; 16]) -> (usize, [u8; 8]) {
     use safe_arch::*;
@@ -32,7 +31,6 @@ pub(super) fn read(text: &[u8; 16]) -> (usize, [u8; 8]) {
 pub(super) use read_in_words as read;
 
 /// The same as `read`, on any processor.
-#[inline]
 #[cfg(any(test, not(all(target_arch = "x86_64", target_feature = "sse2"))))]
 pub(super) fn read_in_words(text: &[u8; 16]) -> (usize, [u8; 8]) {
     let text = u128::from_le_bytes(*text);
@@ -50,7 +48,6 @@ pub(super) fn read_in_words(text: &[u8; 16]) -> (usize, [u8; 8]) {
 }
 
 /// The eight digits that spell four bytes.
-#[inline]
 pub(super) fn write(bytes: [u8; 4]) -> [u8; 8] {
     let word = u64::from(u32::from_le_bytes(bytes));
     let pairs = (word | word << 16) & EVEN_PAIRS;

@@ -86,7 +86,6 @@ impl<const SLOTS: usize, const LONGEST: usize> Assembler<SLOTS, LONGEST> {
     }
 
     /// Takes one frame's fragment.
-    #[inline]
     pub fn push<'a>(&'a mut self, fragment: Fragment<'a>, now: Instant) -> Assembled<'a> {
         let Fragment { key, position, data } = fragment;
         let starts = matches!(position, Position::Only | Position::First);

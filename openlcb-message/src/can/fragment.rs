@@ -85,7 +85,6 @@ impl<'a> Fragment<'a> {
     }
 
     /// The message, if this frame is all of it.
-    #[inline]
     pub fn whole(&self) -> Option<Message<&'a [u8]>> {
         (self.position == Position::Only).then(|| self.key.message(self.data))
     }

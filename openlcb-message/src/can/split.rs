@@ -28,7 +28,6 @@ pub struct Splitter {
 
 impl Splitter {
     /// Starts on `message`, if CAN can carry it.
-    #[inline]
     pub fn new(message: &Message<&[u8]>) -> Result<Self, MessageError> {
         let (mti, len) = (message.mti(), message.payload().len());
         let (shortest, longest) = match mti {

@@ -19,7 +19,6 @@ const QUIET: Duration = Duration::from_millis(100);
 const LOOK_UP_GAP: Duration = Duration::from_millis(20);
 
 impl<C: Capacity> Service for Browser<C> {
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         let source = message.source();
         match Basic::parse(message) {
@@ -99,7 +98,6 @@ impl<C: Capacity> Service for Browser<C> {
         self.reschedule();
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         if !self.stirred {
             return None;

@@ -173,7 +173,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     }
 
     /// Runs the timers that are due. It costs nothing when none is.
-    #[inline]
     pub fn handle_timeout(&mut self, now: Instant) {
         if self.residents.deadline.is_some_and(|deadline| now.has_reached(deadline)) {
             self.run_timers(now);

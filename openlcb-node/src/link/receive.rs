@@ -11,7 +11,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
     CanLink<S, NODES, PEERS, SLOTS, LONGEST>
 {
     /// Takes a frame that another station sent.
-    #[inline]
     pub fn handle_frame(&mut self, frame: &Frame, now: Instant) {
         let Some(header) = frame.header() else { return };
         let owner = header.source().and_then(|alias| self.residents.roster.place_of_alias(alias));
@@ -52,7 +51,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         }
     }
 
-    #[inline]
     fn handle_fragment(&mut self, fragment: Fragment<'_>, now: Instant) {
         if !fragment.mti().is_addressed() {
             if let Some(message) = fragment.whole() {

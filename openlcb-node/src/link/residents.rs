@@ -18,7 +18,6 @@ use crate::{Capacity, Counter, Node, Notice, Services};
 const OVERDUE_PAUSE: Duration = Duration::from_millis(10);
 
 /// When a link must wake, given one more `deadline`.
-#[inline]
 pub(crate) fn next_wake(
     planned: Option<Instant>,
     deadline: Instant,
@@ -58,7 +57,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     /// Calls the node at `place`, and notes its next deadline and whether it watches its peers.
-    #[inline]
     pub(super) fn call<T>(
         &mut self,
         place: u16,
@@ -77,7 +75,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     /// Calls the node at `place`, which may then have something to send.
-    #[inline]
     pub(super) fn tell(
         &mut self,
         place: u16,
@@ -88,7 +85,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
         self.roster.wake(place);
     }
 
-    #[inline]
     pub(super) fn wake_at(&mut self, deadline: Option<Instant>, now: Instant) {
         if let Some(deadline) = deadline {
             self.deadline = next_wake(self.deadline, deadline, now);
@@ -96,7 +92,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
     }
 
     /// The place of the node that messages to `alias` are for.
-    #[inline]
     pub(super) fn addressee(&mut self, alias: Option<Alias>) -> Option<u16> {
         let place = self.roster.place_of_alias(alias?)?;
         self.roster.slot(place)?.reservation.is_permitted().then_some(place)
@@ -185,7 +180,6 @@ impl<S: Services, C: Capacity, const PEERS: usize> Residents<S, C, PEERS> {
 
     /// Puts the node at `place` on or off the link, as its reservation says. Returns the alias that
     /// it has stopped using.
-    #[inline]
     pub(super) fn settle(&mut self, place: u16, now: Instant) -> Option<Alias> {
         self.roster.relist(place);
         let slot = self.roster.slot(place)?;

@@ -81,13 +81,11 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         self.slot(place)?.node.take()
     }
 
-    #[inline]
     pub(super) fn places(&self) -> Range<u16> {
         // With room for one node, this and the other tests of the limit leave no loop or index in the code.
         0..if C::LIMIT == 1 { 1 } else { self.slots.len() as u16 }
     }
 
-    #[inline]
     pub(super) fn slot(&mut self, place: u16) -> Option<&mut Slot<S>> {
         self.slots.get_mut(if C::LIMIT == 1 { 0 } else { place.into() })
     }
@@ -108,18 +106,15 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         self.index.place_of_id(id, || self.position(|slot| slot.id() == Some(id)))
     }
 
-    #[inline]
     pub(super) fn place_of_alias(&self, alias: Alias) -> Option<u16> {
         self.index.place_of_alias(alias, || self.position(|slot| slot.listed == Some(alias)))
     }
 
-    #[inline]
     fn position(&self, is_wanted: impl Fn(&Slot<S>) -> bool) -> Option<u16> {
         self.places().find(|&place| self.slots.get(usize::from(place)).is_some_and(&is_wanted))
     }
 
     /// Lists a slot under the alias of its reservation, unless another slot has that alias.
-    #[inline]
     pub(super) fn relist(&mut self, place: u16) -> bool {
         let Some(slot) = self.slots.get(usize::from(place)) else { return true };
         let (old, new) = (slot.listed, slot.reservation.alias());
@@ -155,7 +150,6 @@ impl<S: Services, C: Capacity> Roster<S, C> {
     }
 
     /// Puts a slot at the end of the queue, unless it is in it.
-    #[inline]
     pub(super) fn wake(&mut self, place: u16) {
         if C::LIMIT == 1 {
             self.awake = Some((0, 0));
@@ -170,12 +164,10 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         }
     }
 
-    #[inline]
     pub(super) fn first_awake(&self) -> Option<u16> {
         self.awake.map(|(first, _)| first)
     }
 
-    #[inline]
     pub(super) fn pop_awake(&mut self) {
         if let Some((first, last)) = self.awake.take()
             && C::LIMIT > 1
@@ -193,7 +185,6 @@ impl<S: Services, C: Capacity> Roster<S, C> {
         }
     }
 
-    #[inline]
     pub(super) fn has_urgent(&self) -> bool {
         self.urgent
     }

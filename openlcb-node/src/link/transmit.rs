@@ -42,7 +42,6 @@ impl<S: Services, NODES: Capacity, const PEERS: usize, const SLOTS: usize, const
         self.next_frame()
     }
 
-    #[inline]
     fn next_frame(&mut self) -> Option<Frame> {
         let frame = self.sending.as_mut()?.next_frame(&self.buffer);
         self.sending.take_if(|message| message.is_finished());

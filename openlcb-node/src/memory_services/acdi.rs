@@ -141,7 +141,6 @@ impl<S: Space + 'static, C: Capacity> Service for Acdi<S, C> {
         self.0.snip.protocols()
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         self.0.snip.handle_message(message, cx)
     }
@@ -150,7 +149,6 @@ impl<S: Space + 'static, C: Capacity> Service for Acdi<S, C> {
         self.0.snip.handle_notice(notice, cx);
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         self.0.snip.poll_transmit(outbox, cx)
     }

@@ -163,7 +163,6 @@ impl<H: MemoryHandler, C: Capacity> Service for MemoryClient<H, C> {
         Protocols::DATAGRAM | Protocols::STREAM
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         let entry = self.jobs.iter_mut().find(|entry| entry.peer == message.source());
         let taken = entry.is_some_and(|Entry { handle, peer, node, operation, .. }| {
@@ -213,7 +212,6 @@ impl<H: MemoryHandler, C: Capacity> Service for MemoryClient<H, C> {
         self.reap(|_| None);
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         loop {
             let before = self.jobs.len();

@@ -149,7 +149,6 @@ impl<C: Capacity> Service for Memory<C> {
         Protocols::DATAGRAM | Protocols::MEMORY_CONFIGURATION | self.spaces
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         match message.mti() {
             mti if !mti.is_addressed() => Handling::Inert,
@@ -177,7 +176,6 @@ impl<C: Capacity> Service for Memory<C> {
         self.reap();
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         if self.is_occupied() || !self.replies.is_empty() {
             self.next_message(outbox, cx)
@@ -186,7 +184,6 @@ impl<C: Capacity> Service for Memory<C> {
         }
     }
 
-    #[inline]
     fn poll_deadline(&self) -> Option<Instant> {
         self.replies.iter().map(Sender::poll_deadline).fold(self.busy_until, Instant::earliest)
     }

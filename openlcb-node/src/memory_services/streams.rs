@@ -63,7 +63,6 @@ impl<C: Capacity> Service for MemoryStreams<C> {
         Protocols::STREAM
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         if message.mti() == Mti::DATAGRAM {
             return self.handle_command(message, cx);
@@ -93,7 +92,6 @@ impl<C: Capacity> Service for MemoryStreams<C> {
         self.reap();
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         let sent = self.transfers.iter_mut().enumerate().find_map(|(place, transfer)| {
             let free = !cx.is_claimed(Claim::Datagram(transfer.peer()));

@@ -185,7 +185,6 @@ impl<S: Services> Node<S> {
         self.status.duplicate = Duplicate::Silenced;
     }
 
-    #[inline]
     pub(crate) fn poll_deadline(&self) -> Option<Instant> {
         self.services.poll_deadline()
     }

@@ -11,7 +11,6 @@ use crate::round::Call;
 use crate::{Node, Notice, Services};
 
 impl<S: Services> Node<S> {
-    #[inline]
     pub(crate) fn poll_transmit(
         &mut self,
         outbox: &mut Outbox<'_>,
@@ -29,7 +28,6 @@ impl<S: Services> Node<S> {
         self.emit_owed(outbox, around)
     }
 
-    #[inline]
     fn owes_message(&mut self) -> bool {
         let Status { owes_announcement, owes_verification, duplicate, .. } = self.status;
         owes_announcement

@@ -11,7 +11,6 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     SoloLink<S, PEERS, SLOTS, LONGEST>
 {
     /// Takes a frame that another station sent.
-    #[inline]
     pub fn handle_frame(&mut self, frame: &Frame, now: Instant) {
         self.resident.now = now;
         // Most traffic is this. On a host it has its own copy of the delivery, from which the

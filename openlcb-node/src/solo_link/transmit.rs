@@ -14,7 +14,6 @@ impl<S: Services, const PEERS: usize, const SLOTS: usize, const LONGEST: usize>
     SoloLink<S, PEERS, SLOTS, LONGEST>
 {
     /// The next frame to send. Call it only when the wire has room, and send frames in order.
-    #[inline]
     pub fn poll_transmit(&mut self, now: Instant) -> Option<Frame> {
         if self.resident.is_awake { self.next_frame(now) } else { None }
     }

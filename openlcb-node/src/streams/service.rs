@@ -16,7 +16,6 @@ impl<H: StreamHandler, C: Capacity> Service for Streams<H, C> {
         Protocols::STREAM
     }
 
-    #[inline]
     fn handle_message(&mut self, message: &Message<&[u8]>, cx: &mut Context<'_>) -> Handling {
         let (mut taken, is_data) = (false, message.mti() == Mti::STREAM_DATA_SEND);
         for Stream { handle, end } in self.streams.iter_mut() {
@@ -78,7 +77,6 @@ impl<H: StreamHandler, C: Capacity> Service for Streams<H, C> {
         self.reap();
     }
 
-    #[inline]
     fn poll_transmit(&mut self, outbox: &mut Outbox<'_>, cx: &mut Context<'_>) -> Option<Envelope> {
         if let Some((peer, reply)) = self.rejections.remove(0) {
             return Some(StreamMessage::InitiateReply(reply).emit(peer, outbox));
@@ -153,7 +151,6 @@ impl<H: StreamHandler, C: Capacity> Streams<H, C> {
         }
     }
 
-    #[inline]
     fn poll_stream(
         &mut self,
         place: usize,
@@ -182,7 +179,6 @@ impl<H: StreamHandler, C: Capacity> Streams<H, C> {
     }
 
     /// Reports and removes the streams that are closed, and notes the next deadline of the others.
-    #[inline]
     fn reap(&mut self) {
         let mut place = 0;
         self.deadline = None;

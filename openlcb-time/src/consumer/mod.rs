@@ -105,7 +105,6 @@ impl Consumer {
     }
 
     /// Takes a message, and returns whether it concerns this clock.
-    #[inline]
     pub fn handle_message(&mut self, message: &Message<&[u8]>, now: Instant) -> bool {
         let source = message.source();
         let Ok(message) = EventMessage::parse(message) else { return false };

@@ -94,7 +94,6 @@ impl Generator {
     }
 
     /// Takes a message, and returns whether it concerns this clock.
-    #[inline]
     pub fn handle_message(&mut self, message: &Message<&[u8]>, now: Instant) -> bool {
         let Ok(message) = EventMessage::parse(message) else { return false };
         concerns(self.id, &message).map(|event| self.handle(message, event, now)).is_some()
