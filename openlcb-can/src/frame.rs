@@ -66,7 +66,6 @@ impl Frame {
         Some(Self { id: frame.id | REMOTE, ..frame })
     }
 
-    #[cfg_attr(target_pointer_width = "64", inline(always))]
     fn filled(id: u32, head: &[u8], tail: &[u8]) -> Self {
         let push = |later: u64, &byte: &u8| later << 8 | u64::from(byte);
         let word = |bytes: &[u8; 4]| u64::from(u32::from_le_bytes(*bytes));

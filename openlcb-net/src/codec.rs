@@ -54,7 +54,6 @@ impl GridConnectCodec {
     }
 
     /// The next good frame in `input`.
-    #[inline]
     pub(crate) fn next(&mut self, input: &mut &[u8]) -> Option<Frame> {
         loop {
             let before = input.len();
@@ -75,7 +74,6 @@ impl GridConnectCodec {
         }
     }
 
-    #[inline]
     pub(crate) fn write(&self, frame: &Frame, output: &mut BytesMut) {
         let start = output.len();
         output.extend_from_slice(&[0; gridconnect::MAX_LINE]);

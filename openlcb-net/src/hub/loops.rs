@@ -128,7 +128,6 @@ impl Loops {
     }
 
     /// Takes a frame that came through `gate`, and returns whether to pass it on.
-    #[inline]
     pub(super) fn admits(&self, gate: &Gate, frame: &Frame) -> bool {
         if frame.id() == PROBE_ID
             && let Ok(probe) = frame.data().try_into()

@@ -24,7 +24,6 @@ pub(super) enum Login {
 }
 
 impl Login {
-    #[inline]
     pub(super) fn of_frame(frame: &Frame) -> Option<Self> {
         is_last_check(frame).then_some(Self::Check(*frame))
     }

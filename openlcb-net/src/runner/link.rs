@@ -106,7 +106,6 @@ impl Link {
     }
 
     /// Takes the next frame or message from `input`, and returns whether there was one.
-    #[inline]
     pub(super) fn receive_one(
         &mut self,
         input: &mut BytesMut,
@@ -133,7 +132,6 @@ impl Link {
     }
 
     /// Appends the next frame or message to `output`, if there is one.
-    #[inline]
     pub(super) fn transmit_one(
         &mut self,
         output: &mut BytesMut,

@@ -122,7 +122,6 @@ impl State {
     }
 
     /// A message is never left half collected, so once a node has written it, it is all in `output`.
-    #[inline]
     fn collect(&mut self, now: Instant) {
         let mut unfinished = false;
         while (unfinished || self.output.len() < self.high_water && !self.draining)

@@ -51,7 +51,6 @@ impl<T: Clone> Outlet<T> {
         Feed(self.0.get_or_insert_with(|| broadcast::Sender::new(MOST_UNREAD)).subscribe())
     }
 
-    #[inline]
     pub(crate) fn put(&self, item: impl FnOnce() -> T) {
         if let Some(sender) = &self.0 {
             _ = sender.send(item());
