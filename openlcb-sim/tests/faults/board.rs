@@ -114,7 +114,6 @@ impl Board {
             && self.node().service::<Streams<App>>().unwrap().in_progress() == 0
             && !self.node().service::<Memory>().unwrap().holds(Claim::Configuration)
             && !self.node().service::<MemoryStreams>().unwrap().holds(Claim::Configuration)
-            && self.poll_deadline().is_none()
     }
 
     pub(crate) fn start(&mut self, number: usize) {

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use openlcb_node::memory::Transport::{Automatic, Datagram, Stream};
 use openlcb_node::{Instant, NodeId};
-use openlcb_sim::{Bus, Faults, Port};
+use openlcb_sim::{Bus, Faults, Port, Station};
 
 use crate::app::Shared;
 use crate::board::Board;
@@ -232,13 +232,26 @@ impl Network {
             self.pass(SECOND / 2);
             let quiet = self.ledger.borrow().sightings.len() == before;
             match self.check_drained() {
-                Ok(()) if quiet && self.bus.elapsed() >= soonest => return Ok(()),
+                Ok(()) if quiet && self.bus.elapsed() >= soonest && self.check_timers().is_ok() => {
+                    return Ok(());
+                }
                 drained if self.bus.elapsed() >= latest => {
-                    return drained.and(ensure(quiet, 0, "the bus falls quiet", ()));
+                    drained?;
+                    // A link keeps a wake-up that it has planned, even if the job has ended since.
+                    self.pass(LATE_REPLY);
+                    let quiet = self.ledger.borrow().sightings.len() == before;
+                    ensure(quiet, 0, "the bus falls quiet", ())?;
+                    return self.check_timers();
                 }
                 _ => {}
             }
         }
+    }
+
+    fn check_timers(&mut self) -> Result<(), Violation> {
+        (0..self.ports.len()).try_for_each(|node| {
+            ensure(self.board(node).poll_deadline().is_none(), node, "timers end", ())
+        })
     }
 
     fn check_drained(&mut self) -> Result<(), Violation> {

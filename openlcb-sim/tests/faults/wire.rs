@@ -13,6 +13,7 @@ pub(crate) const DEFINITION: u16 = 0x0701;
 pub(crate) const RESET: u16 = 0x0703;
 pub(crate) const INITIALIZED: u16 = 0x9100;
 pub(crate) const VERIFIED: u16 = 0x9170;
+pub(crate) const PROTOCOLS: u16 = 0x9668;
 pub(crate) const SNIP_REPLY: u16 = 0x9A08;
 pub(crate) const DATAGRAM_OK: u16 = 0x9A28;
 pub(crate) const DATAGRAM_REJECTED: u16 = 0x9A48;

@@ -3,7 +3,7 @@
 
 use openlcb_node::memory::FIRMWARE;
 
-use super::{Excuse, GARBLED, Judge, STRAY_OK};
+use super::{Excuse, GARBLED, IMPOSTOR, Judge, STRAY_OK};
 use crate::ledger::{Image, Operation};
 use crate::wire;
 
@@ -57,11 +57,27 @@ impl Judge<'_> {
             .any(|image| image.node == it.to && image.bytes == content && image.span.end <= it.end)
     }
 
+    /// Whether another node answered the tool from an alias that it had last heard to be the target's.
+    fn was_answered_by_another(&self, it: &Operation) -> bool {
+        let id = self.ledger.ids[it.to];
+        let mut others = (0..self.traffic.len()).filter(|&node| node != it.to);
+        others.any(|node| {
+            let kinds = [wire::PROTOCOLS, wire::DATAGRAM_OK, wire::DATAGRAM_REJECTED];
+            kinds.into_iter().flat_map(|kind| self.sent(node, kind, it.start..it.end)).any(|m| {
+                self.last_claim(it.from, m.source, m.at) == Some(id.as_bytes())
+                    && self.heard(it.from, m.kind, m.at..it.end).any(|heard| heard.is_copy_of(m))
+            })
+        })
+    }
+
     /// A node that is back with its old firmware looks like one that has obeyed Unfreeze.
     pub(super) fn excuse_upgrade(&self, it: &Operation, content: &[u8]) -> Excuse {
         let mut cuts = self.ledger.power_cuts.iter();
         if cuts.any(|(node, place)| *node == it.to && (it.start..it.end).contains(place)) {
             return Some(FORGOTTEN);
+        }
+        if self.was_answered_by_another(it) {
+            return Some(IMPOSTOR);
         }
         // To Unfreeze a node that has had no data is to call the upgrade off.
         let only_block = write(0, content);
