@@ -17,6 +17,7 @@ pub(crate) const PROTOCOLS: u16 = 0x9668;
 pub(crate) const SNIP_REPLY: u16 = 0x9A08;
 pub(crate) const DATAGRAM_OK: u16 = 0x9A28;
 pub(crate) const DATAGRAM_REJECTED: u16 = 0x9A48;
+pub(crate) const STREAM_REPLY: u16 = 0x9868;
 pub(crate) const STREAM_REQUEST: u16 = 0x9CC8;
 pub(crate) const PAYLOAD_EVENT: u16 = 0x9F14;
 pub(crate) const DATAGRAM: u16 = 0xA000;

@@ -1,6 +1,8 @@
 //! Whether a node needed a firmware's own checksum only where the protocol cannot tell, and whether a
 //! tool that reports success is right.
 
+use std::ops::Range;
+
 use openlcb_node::memory::FIRMWARE;
 
 use super::{Excuse, GARBLED, IMPOSTOR, Judge, STRAY_OK};
@@ -8,6 +10,7 @@ use crate::ledger::{Image, Operation};
 use crate::wire;
 
 const CUT_SHORT: &str = "a firmware by datagrams ended early";
+const TWO_TOOLS: &str = "two tools wrote one firmware";
 const FORGOTTEN: &str = "a node lost its power before Unfreeze";
 
 fn write(offset: usize, block: &[u8]) -> Vec<u8> {
@@ -33,6 +36,11 @@ impl Judge<'_> {
     fn excuse_datagrams(&self, image: &Image, sent: &[u8]) -> Excuse {
         let Image { node, span, bytes, .. } = image;
         let came = || self.heard(*node, wire::DATAGRAM, span.start - 1..span.end);
+        let mut writes =
+            came().filter(|it| matches!(it.bytes[..], [0x20, 0x00, _, _, _, _, FIRMWARE, ..]));
+        if writes.next().is_some_and(|first| writes.any(|it| it.source != first.source)) {
+            return Some(TWO_TOOLS);
+        }
         let mut replies = self.sent(*node, wire::DATAGRAM, span.clone());
         // 0x1080: the node has told the tool of a gap.
         let knew = replies.any(|it| {
@@ -70,13 +78,29 @@ impl Judge<'_> {
         })
     }
 
+    /// Whether another node held the alias of `node` too, at some time in `span`.
+    fn shared_alias(&self, node: usize, span: Range<usize>) -> bool {
+        let held = |node: usize, at| {
+            let mut sent = self.traffic[node].sent.iter();
+            let last =
+                sent.rfind(|m| m.at <= at && [wire::DEFINITION, wire::RESET].contains(&m.kind))?;
+            (last.kind == wire::DEFINITION).then_some(last.source)
+        };
+        let nodes = || 0..self.traffic.len();
+        let changes = nodes().flat_map(|it| self.sent(it, wire::DEFINITION, span.clone()));
+        changes.map(|m| m.at).chain([span.start]).any(|at| {
+            held(node, at)
+                .is_some_and(|ours| nodes().any(|it| it != node && held(it, at) == Some(ours)))
+        })
+    }
+
     /// A node that is back with its old firmware looks like one that has obeyed Unfreeze.
     pub(super) fn excuse_upgrade(&self, it: &Operation, content: &[u8]) -> Excuse {
         let mut cuts = self.ledger.power_cuts.iter();
         if cuts.any(|(node, place)| *node == it.to && (it.start..it.end).contains(place)) {
             return Some(FORGOTTEN);
         }
-        if self.was_answered_by_another(it) {
+        if self.was_answered_by_another(it) || self.shared_alias(it.to, it.start..it.end) {
             return Some(IMPOSTOR);
         }
         // To Unfreeze a node that has had no data is to call the upgrade off.

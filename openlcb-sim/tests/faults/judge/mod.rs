@@ -19,6 +19,7 @@ const GARBLED: &str = "a message lost or gained middle frames";
 const GARBLED_READ: &str = "a read reply was garbled to a credible length";
 const BALANCED: &str = "a stream lost as much as it gained";
 const STRAY_OK: &str = "an OK was meant for something else";
+const STRAY_REPLY: &str = "a stream's reply was meant for an earlier request";
 const IMPOSTOR: &str = "another node had the alias";
 
 const ALWAYS: Range<usize> = 0..usize::MAX;
@@ -133,10 +134,11 @@ impl Judge<'_> {
         let anothers =
             |kind| heard(kind).find(|m| m.bytes != id.as_bytes() && Some(&m.bytes[..]) != believed);
         // A job learns which node it is for at its first turn, which may come too late.
-        let too_late = anothers(wire::DEFINITION).is_some_and(|claim| {
-            let mut sent = self.sent(it.from, wire::DATAGRAM, it.start..claim.at);
-            it.kind != Kind::Datagram && !sent.any(|m| m.destination == Some(it.alias))
-        });
+        let too_late =
+            [wire::DEFINITION, wire::VERIFIED].into_iter().filter_map(anothers).any(|claim| {
+                let mut sent = self.sent(it.from, wire::DATAGRAM, it.start..claim.at);
+                it.kind != Kind::Datagram && !sent.any(|m| m.destination == Some(it.alias))
+            });
         matches!(it.kind, Kind::Datagram | Kind::Read(_) | Kind::Write(_))
             && (heard(wire::RESET).next().is_some()
                 || anothers(wire::INITIALIZED).is_some() && !too_late)
@@ -172,6 +174,9 @@ impl Judge<'_> {
         if self.heard(node, wire::STREAM_REQUEST, start - 1..start).any(|it| self.is_garbled(it)) {
             return Some(GARBLED);
         }
+        if self.second_request(node, start..end).is_some() {
+            return Some(STRAY_REPLY);
+        }
         let it = self.ledger.operations.get(delivery.number)?;
         self.balanced(it.from, node, start..end).filter(|_| delivery.bytes.len() == it.len)
     }
@@ -190,6 +195,16 @@ impl Judge<'_> {
             Kind::Upgrade(_) => self.excuse_upgrade(it, &content),
             _ => None,
         }
+    }
+
+    /// Another request with the same stream ID, which came before the reply to the one that began `span`.
+    fn second_request(&self, node: usize, span: Range<usize>) -> Option<&Message> {
+        let first = self.heard(node, wire::STREAM_REQUEST, span.start - 1..span.start).next()?;
+        let has_id = |it: &Message| it.bytes.get(4) == first.bytes.get(4);
+        let mut replies = self.sent(node, wire::STREAM_REPLY, span.clone());
+        let reply = replies.find(|it| it.destination == Some(first.source) && has_id(it))?;
+        self.heard(node, wire::STREAM_REQUEST, span.start..reply.at)
+            .find(|it| it.source == first.source && has_id(it) && it.bytes != first.bytes)
     }
 
     /// A stream's only check is its length, so one frame lost and another doubled pass it.
