@@ -1,10 +1,11 @@
-"""Talks to `configurable` in QEMU through a hub, as alias 123. The node's alias is AAA."""
+"""Talks to `minimal` and `configurable` in QEMU through a hub, as alias 123. The node's alias is AAA."""
 
 import re
 import socket
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
 
@@ -48,6 +49,14 @@ def expect_login(tool: Tool, events: list[str]) -> None:
         if (frame := tool.receive()) not in owed:
             sys.exit(f"expected one of {sorted(owed)} and got {frame}")
         owed.remove(frame)
+
+
+def greet(tool: Tool, monitor_path: Path) -> None:
+    expect_login(tool, [])
+    tool.send(":X19490123N;:X19DE8123N0AAA;")
+    tool.expect(f":X19170AAAN{ID};", ":X19A08AAAN112304.*;")
+    print("ok      minimal logs in and answers")
+    print(f"peak stack: {qemu.Monitor(monitor_path).peak_stack()} bytes")
 
 
 def converse(tool: Tool, monitor_path: Path) -> None:
@@ -96,6 +105,11 @@ def wait_for(hub: subprocess.Popen[str], text: str) -> str:
 
 
 def test(olcb: Path) -> None:
+    talk_to("minimal", greet, olcb)
+    talk_to("configurable", converse, olcb)
+
+
+def talk_to(example: str, talk: Callable[[Tool, Path], None], olcb: Path) -> None:
     with ExitStack() as stack:
         monitor = Path(stack.enter_context(tempfile.TemporaryDirectory())) / "monitor"
         hub = subprocess.Popen([olcb, "hub", "--listen", "127.0.0.1:0"], stderr=subprocess.PIPE, text=True)
@@ -104,6 +118,6 @@ def test(olcb: Path) -> None:
         connection = socket.create_connection(("127.0.0.1", int(address.split(":")[1])), timeout=20)
         tool = Tool(stack.enter_context(connection))
         wait_for(hub, "joined")
-        command, environment = qemu.command(address, monitor)
+        command, environment = qemu.command(address, monitor, example)
         stack.callback(stack.enter_context(subprocess.Popen(command, env=environment)).kill)
-        converse(tool, monitor)
+        talk(tool, monitor)

@@ -1,4 +1,4 @@
-"""Runs `configurable` in QEMU, and looks at it through the monitor."""
+"""Runs an example in QEMU, and looks at it through the monitor."""
 
 import json
 import os
@@ -13,13 +13,13 @@ from .build import OUTPUT, ROOT, image, output
 PAINT, PAINT_START, PAINT_LEN = b"\xcc", 0x2000_8000, 0x8000
 
 
-def command(address: str, monitor: Path | None) -> tuple[list[str], dict[str, str]]:
+def command(address: str, monitor: Path | None, example: str = "configurable") -> tuple[list[str], dict[str, str]]:
     """The command and environment that run the image against the hub at `address`."""
     root = output(ROOT / "scripts" / "socketcan-unpack", "firmware-1", "qemu-system-arm")
     libraries = [str(path) for pattern in ["usr/lib/*-linux-gnu", "lib/*-linux-gnu"] for path in Path(root).glob(pattern)]
     paint = OUTPUT / "paint.bin"
     paint.write_bytes(PAINT * PAINT_LEN)
-    words = [f"{root}/usr/bin/qemu-system-arm", "-M", "lm3s6965evb", "-kernel", str(image("configurable"))]
+    words = [f"{root}/usr/bin/qemu-system-arm", "-M", "lm3s6965evb", "-kernel", str(image(example))]
     words += ["-display", "none", "-monitor", "none", "-nic", "none", "-serial", f"tcp:{address},nodelay=on"]
     words += ["-device", f"loader,file={paint},addr={PAINT_START},force-raw=on"]
     if monitor:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 from .build import FIRMWARE, image, install, output
 
 # Flash is a few percent above what the images take, which leaves room for another compiler.
-BUDGETS = {"minimal": (12_800, 1_500), "configurable": (24_800, 3_000)}
+BUDGETS = {"minimal": (11_200, 1_500), "configurable": (22_800, 3_000)}
 RAM_START = 0x2000_0000
 MACHINERY = re.compile(r"core::fmt|panic|rust_begin_unwind")
 

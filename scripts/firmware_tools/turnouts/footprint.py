@@ -11,7 +11,7 @@ from .behaviour import CHATTER
 from .board import Board
 from .tool import ALIAS, REBOOT, UPDATE_COMPLETE
 
-FLASH_BUDGET, RAM_BUDGET = 36_000, 6_000
+FLASH_BUDGET, RAM_BUDGET = 35_000, 6_000
 # Verify Node ID and Identify Events for all nodes; Protocol Support, SNIP and an unknown MTI for one.
 GLOBAL_QUESTIONS, ADDRESSED_QUESTIONS = [0x19490, 0x19970], [0x19828, 0x19DE8, 0x19048]
 
