@@ -197,13 +197,16 @@ impl Judge<'_> {
         }
     }
 
-    /// Another request with the same stream ID, which came before the reply to the one that began `span`.
+    /// Another request with the same stream ID, between the one that began `span` and its data.
     fn second_request(&self, node: usize, span: Range<usize>) -> Option<&Message> {
         let first = self.heard(node, wire::STREAM_REQUEST, span.start - 1..span.start).next()?;
         let has_id = |it: &Message| it.bytes.get(4) == first.bytes.get(4);
         let mut replies = self.sent(node, wire::STREAM_REPLY, span.clone());
         let reply = replies.find(|it| it.destination == Some(first.source) && has_id(it))?;
-        self.heard(node, wire::STREAM_REQUEST, span.start..reply.at)
+        let data = self
+            .heard(node, wire::STREAM_DATA, reply.at..span.end)
+            .find(|it| it.source == first.source && it.bytes.first() == reply.bytes.get(5))?;
+        self.heard(node, wire::STREAM_REQUEST, span.start..data.at)
             .find(|it| it.source == first.source && has_id(it) && it.bytes != first.bytes)
     }
 
