@@ -21,6 +21,9 @@ impl Judge<'_> {
     /// Why the service may have taken `image` for a whole firmware.
     pub(super) fn excuse_image(&self, image: &Image) -> Excuse {
         let Image { node, span, bytes, .. } = image;
+        if self.shared_alias(*node, span.clone()) {
+            return Some(IMPOSTOR);
+        }
         let first = self.heard(*node, wire::DATAGRAM, span.start - 1..span.start).next();
         let by_datagrams = first.is_some_and(|it| it.bytes.starts_with(&write(0, &[])));
         self.ledger.upgrades().filter(|(_, it)| it.start < span.start).find_map(|(number, it)| {
