@@ -223,7 +223,10 @@ impl Network {
     }
 
     fn recover(&mut self) -> Result<(), Violation> {
-        let is_upgrading = (0..self.ports.len()).any(|node| self.is_upgrading(node));
+        // An OK that promises a late reply may be taken for the next job's, after its upgrade has ended.
+        let now = self.ledger.borrow().millis;
+        let is_recent = |it: &Operation| it.outcome.is_none() || now < it.millis[1] + 4_000;
+        let is_upgrading = self.ledger.borrow().upgrades().any(|(_, it)| is_recent(it));
         let longest = if is_upgrading { RECOVERY + LATE_REPLY } else { RECOVERY };
         // No delay or stall outlasts the first part.
         let (soonest, latest) = (self.bus.elapsed() + 5 * SECOND, self.bus.elapsed() + longest);
