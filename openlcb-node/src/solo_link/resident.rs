@@ -56,12 +56,7 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
             self.learn(message.source().alias(), id, own);
         }
         if self.node.peer().is_some() {
-            let around = &mut Surroundings {
-                now: self.now,
-                directory: &self.map,
-                counters: &mut self.counters,
-            };
-            self.is_awake |= self.node.handle_message(message, own, around);
+            self.is_awake |= self.call(|node, around| node.handle_message(message, own, around));
         } else if is_announcement(message.mti()) {
             // A node without an alias may have work waiting for this peer.
             self.notify(Notice::PeerRestarted(message.source()));
@@ -71,9 +66,7 @@ impl<S: Services, const PEERS: usize> Resident<S, PEERS> {
     /// The same for an event report from another node, while ours is on the link.
     #[inline(always)]
     pub(super) fn deliver_report(&mut self, message: &Message<&[u8]>) {
-        let Self { now, counters, node, map, .. } = self;
-        self.is_awake |=
-            node.handle_report(message, &mut Surroundings { now: *now, directory: map, counters });
+        self.is_awake |= self.call(|node, around| node.handle_report(message, around));
     }
 
     pub(super) fn deliver_fault(&mut self, fault: Fault<'_>) {
